@@ -1,0 +1,18 @@
+"""The address plan. All of it lives on the loopback interface of a private network."""
+
+GENUINE = "192.0.2.1"
+GENUINE6 = "2001:db8::1"
+FORGED = "203.0.113.66"
+FORGED6 = "2001:db8:bad::66"
+
+RELAY = "198.51.100.53"
+RELAY6 = "2001:db8:53::53"
+SPARE_RELAY = "198.51.100.54"
+NOBODY = "198.51.100.99"  # Nothing listens here, so the kernel answers with ICMP.
+
+CONFIGURED = (GENUINE, GENUINE6, FORGED, FORGED6, RELAY, RELAY6, SPARE_RELAY, NOBODY)
+
+# These have signed reverse zones. The addresses above will not do for that: RFC 6303 lists their
+# reverse zones as private.
+REVERSIBLE = "192.88.99.1"
+REVERSIBLE6 = "3fff::1"

@@ -1,0 +1,141 @@
+"""A name server that answers each query as a script says, over UDP and TCP."""
+
+import contextlib
+import select
+import socket
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterable
+
+from dns.message import Message
+
+from . import icmp
+from .query import HangUp, Pause, Query, Script, Step, Unreachable, frame, read_frame
+from .scripts import honest
+
+
+def _family(address: str) -> socket.AddressFamily:
+    return socket.AF_INET6 if ":" in address else socket.AF_INET
+
+
+class Relay:
+    """Listens on one port of each address, and logs the queries."""
+
+    def __init__(self, addresses: Iterable[str], upstream: str, port: int = 53) -> None:
+        self.script: Script = honest
+        self._upstream = upstream
+        self._lock = threading.Lock()
+        self._log: list[Query] = []
+        self._failures: list[str] = []
+        self._closed = False
+        self._listeners: list[socket.socket] = []
+        self._datagram_sockets = []
+        for address in addresses:
+            sock = socket.socket(_family(address), socket.SOCK_DGRAM)
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
+            sock.bind((address, port))
+            self._datagram_sockets.append(sock)
+        self._receiver = self._spawn(self._receive)
+        self.accept_tcp()
+
+    def close(self) -> None:
+        self._closed = True
+        self._receiver.join()
+        self.refuse_tcp()
+        for sock in self._datagram_sockets:
+            sock.close()
+
+    def accept_tcp(self) -> None:
+        if self._listeners:
+            return
+        for sock in self._datagram_sockets:
+            listener = socket.create_server(sock.getsockname(), family=sock.family, backlog=128)
+            self._listeners.append(listener)
+            self._spawn(self._accept, listener)
+
+    def refuse_tcp(self) -> None:
+        while self._listeners:
+            self._listeners.pop().shutdown(socket.SHUT_RDWR)
+
+    def queries(self, name: str | None = None, rdtype: str | None = None) -> list[Query]:
+        """The queries since the last reset, including datagrams that were still queued."""
+        self._drain()
+        return [q for q in self._log if name in (None, q.name) and rdtype in (None, q.type)]
+
+    def reset(self, script: Script = honest) -> None:
+        """Empties the log and starts a script. Raises if an earlier script or query was faulty."""
+        self._drain()
+        self.script = script
+        self._log = []
+        failures, self._failures = self._failures, []
+        if failures:
+            raise RuntimeError(f"the relay failed:\n{failures[0]}")
+
+    def _spawn(self, work: Callable[..., None], *arguments: object) -> threading.Thread:
+        def run() -> None:
+            try:
+                work(*arguments)
+            except Exception:
+                # To a client this is silence, which a test could mistake for a refusal.
+                self._failures.append(traceback.format_exc())
+
+        thread = threading.Thread(target=run, daemon=True)
+        thread.start()
+        return thread
+
+    def _receive(self) -> None:
+        while not self._closed:
+            select.select(self._datagram_sockets, [], [], 0.1)
+            self._drain()
+
+    def _drain(self) -> None:
+        with self._lock:
+            for sock in self._datagram_sockets:
+                with contextlib.suppress(BlockingIOError):
+                    while True:
+                        self._admit(sock, *sock.recvfrom(65535, socket.MSG_DONTWAIT))
+
+    def _accept(self, listener: socket.socket) -> None:
+        with listener, contextlib.suppress(OSError):
+            while True:
+                self._spawn(self._converse, *listener.accept())
+
+    def _converse(self, stream: socket.socket, client: tuple) -> None:
+        with stream, contextlib.suppress(ConnectionError):
+            stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            while wire := read_frame(stream):
+                self._admit(stream, wire, client)
+
+    def _admit(self, sock: socket.socket, wire: bytes, client: tuple) -> None:
+        tcp = sock.type == socket.SOCK_STREAM
+        try:
+            query = Query(wire, tcp, client, sock.getsockname()[0], self._upstream)
+        except Exception as error:
+            self._failures.append(f"malformed query {wire.hex()}: {error!r}")
+            return
+        self._log.append(query)
+        self._spawn(self._play, self.script, query, sock)
+
+    def _play(self, script: Script, query: Query, sock: socket.socket) -> None:
+        for step in script(query):
+            _perform(step, query, sock)
+
+
+def _perform(step: Step, query: Query, sock: socket.socket) -> None:
+    if isinstance(step, Pause):
+        time.sleep(step.seconds)
+        return
+    if isinstance(step, Unreachable):
+        icmp.send_unreachable(query, step)
+        return
+    if isinstance(step, Message):
+        step = step.to_wire(max_size=65535)
+    # The client is free to leave before its answer comes.
+    with contextlib.suppress(OSError):
+        if isinstance(step, HangUp):
+            sock.shutdown(socket.SHUT_RDWR)
+        elif query.tcp:
+            sock.sendall(frame(step))
+        else:
+            sock.sendto(step, query.client)

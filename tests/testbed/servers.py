@@ -1,0 +1,124 @@
+"""Serves a tree with real NSD and Unbound."""
+
+import contextlib
+import os
+import shutil
+import subprocess
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import dns.exception
+import dns.message
+import dns.name
+import dns.query
+
+from .host import Host
+from .tree import Tree
+from .zone import Zone
+
+# Where scripts/install-deps unpacks the servers on a machine that lacks them.
+_UNPACKED = Path(__file__).resolve().parents[2] / "build/tools/usr/sbin"
+_START_SECONDS = 30
+
+_NSD = """\
+server:
+  ip-address: {address}
+  username: ""
+  chroot: ""
+  database: ""
+  pidfile: ""
+  zonesdir: "{folder}"
+  xfrdir: "{folder}"
+  xfrdfile: ""
+  zonelistfile: "{folder}/zones.list"
+  rrl-ratelimit: 0
+remote-control:
+  control-enable: no
+"""
+
+# No validator module: whatever is wrong with a zone must reach the client.
+_UNBOUND = """\
+server:
+  interface: {address}
+  module-config: "iterator"
+  root-hints: "{hints}"
+  username: ""
+  chroot: ""
+  pidfile: ""
+  use-syslog: no
+  do-ip6: no
+  do-not-query-localhost: no
+  qname-minimisation: no
+  max-udp-size: 1232
+  incoming-num-tcp: 128
+"""
+
+
+def _locate(program: str) -> str:
+    path = shutil.which(program, path=f"{os.environ['PATH']}:{_UNPACKED}")
+    if not path:
+        raise RuntimeError(f"{program} is missing: run `scripts/install-deps demo`")
+    return path
+
+
+def _answers(address: str, zone: dns.name.Name) -> bool:
+    try:
+        reply = dns.query.udp(dns.message.make_query(zone, "SOA"), address, timeout=0.1)
+    except (OSError, dns.exception.Timeout):
+        return False
+    return bool(reply.answer)
+
+
+@contextlib.contextmanager
+def _daemon(program: str, settings: Path, address: str, zone: dns.name.Name) -> Iterator[None]:
+    """Runs NSD or Unbound, and enters once it answers for the zone."""
+    log = settings.with_suffix(".log")
+    with log.open("w") as output:
+        command = [_locate(program), "-d", "-c", settings]
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+    try:
+        deadline = time.monotonic() + _START_SECONDS
+        while not _answers(address, zone):
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"{program} did not start on {address}:\n{log.read_text()}")
+            time.sleep(0.02)
+        yield
+    finally:
+        process.terminate()
+        process.wait()
+
+
+def _configure_nsd(host: Host, tree: Tree, address: str, zones: list[Zone]) -> Path:
+    folder = host.folder / f"nsd-{address}"
+    folder.mkdir(exist_ok=True)
+    text = _NSD.format(address=address, folder=folder)
+    for zone in zones:
+        (folder / f"db.{zone.origin}").write_text(tree.zone_file(zone))
+        text += f'zone:\n  name: "{zone.origin}"\n  zonefile: "db.{zone.origin}"\n'
+    settings = folder / "nsd.conf"
+    settings.write_text(text)
+    return settings
+
+
+def _configure_unbound(host: Host, tree: Tree) -> Path:
+    """The files go where a distribution's AppArmor profile lets Unbound read them."""
+    root_servers = tree.name_server_records(tree.zones[dns.name.root])
+    hints = host.write(f"unbound/{tree.number}.hints", "\n".join(root_servers) + "\n")
+    text = _UNBOUND.format(address=tree.resolver_address, hints=hints)
+    return host.write(f"unbound/{tree.number}.conf", text)
+
+
+@contextlib.contextmanager
+def serving(host: Host, tree: Tree) -> Iterator[None]:
+    """Keeps a recursive server for the tree at `tree.resolver_address`."""
+    by_address: dict[str, list[Zone]] = {}
+    for zone in tree.zones.values():
+        by_address.setdefault(tree.server_address(zone), []).append(zone)
+    with contextlib.ExitStack() as stack:
+        for address, zones in by_address.items():
+            settings = _configure_nsd(host, tree, address, zones)
+            stack.enter_context(_daemon("nsd", settings, address, zones[0].origin))
+        settings = _configure_unbound(host, tree)
+        stack.enter_context(_daemon("unbound", settings, tree.resolver_address, dns.name.root))
+        yield

@@ -37,6 +37,10 @@ class Bed:
     prefix: Path
     nss_sources: str = RECOMMENDED_SOURCES
 
+    @property
+    def anchor_file(self) -> Path:
+        return self.host.folder / "root.anchor"
+
     def reset(self) -> None:
         """Back to honest relays and default files."""
         self.nss_sources = RECOMMENDED_SOURCES
@@ -47,6 +51,22 @@ class Bed:
             relay.accept_tcp()
             relay.reset()
 
+    @contextlib.contextmanager
+    def switched_to(self, tree: Tree) -> Iterator[None]:
+        """Serves a second tree, and points the relays and the trust anchor at it."""
+        former = self.tree
+        with serving(self.host, tree):
+            self._point_at(tree)
+            try:
+                yield
+            finally:
+                self._point_at(former)
+
+    def _point_at(self, tree: Tree) -> None:
+        self.tree = tree
+        self.relay.upstream = self.spare_relay.upstream = tree.resolver_address
+        self.reset()
+
     def resolv_conf(self, *lines: str, servers: Sequence[str] = (RELAY,)) -> None:
         self._write("resolv.conf", *(f"nameserver {server}" for server in servers), *lines)
 
@@ -55,7 +75,7 @@ class Bed:
 
     def settings(self, *lines: str, anchor: str | None = None) -> Path:
         """Writes stubborn.conf: these lines first, then the anchor (by default, the tree's)."""
-        path = self.host.folder / "root.anchor"
+        path = self.anchor_file
         draft = path.with_suffix(".new")
         draft.write_text(self.tree.anchor if anchor is None else anchor)
         draft.replace(path)

@@ -34,8 +34,6 @@ _EXTRAS = (
     "to-expired CNAME v4.expired.example.",
     "to-wildcard CNAME any.wild.nsec3.example.",
     "to-nowhere CNAME missing.nsec3.example.",
-    "loop-a CNAME loop-b",
-    "loop-b CNAME loop-a",
     "moved DNAME nsec3.example.",
     f"fleeting 0 A {GENUINE}",
     *(f"many A {address}" for address in MANY_ADDRESSES),

@@ -35,7 +35,7 @@ class Query:
         self.tcp = tcp
         self.client: tuple[str, int] = client[:2]
         self.server = server
-        self._upstream = (upstream, 53)
+        self._upstream = upstream
         self.message = dns.message.from_wire(wire)
         self.question = self.message.question[0]
         self.name = self.question.name.to_text(omit_final_dot=True).lower()
@@ -55,12 +55,17 @@ class Query:
         tcp = self.tcp or whole
         with socket.socket(type=socket.SOCK_STREAM if tcp else socket.SOCK_DGRAM) as upstream:
             upstream.settimeout(_UPSTREAM_SECONDS)
-            upstream.connect(self._upstream)
+            upstream.connect((self._upstream, 53))
             upstream.sendall(frame(self.wire) if tcp else self.wire)
             return read_frame(upstream) if tcp else upstream.recv(65535)
 
     def genuine(self, whole: bool = False) -> Message:
         return dns.message.from_wire(self.genuine_wire(whole))
+
+    def ask_instead(self, name: str, rdtype: str) -> Message:
+        """The recursive server's reply to another question."""
+        wire = dns.message.make_query(name, rdtype, want_dnssec=True).to_wire()
+        return Query(wire, True, self.client, self.server, self._upstream).genuine()
 
 
 @dataclass(frozen=True)

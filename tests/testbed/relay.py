@@ -24,7 +24,7 @@ class Relay:
 
     def __init__(self, addresses: Iterable[str], upstream: str, port: int = 53) -> None:
         self.script: Script = honest
-        self._upstream = upstream
+        self.upstream = upstream
         self._lock = threading.Lock()
         self._log: list[Query] = []
         self._failures: list[str] = []
@@ -110,7 +110,7 @@ class Relay:
     def _admit(self, sock: socket.socket, wire: bytes, client: tuple) -> None:
         tcp = sock.type == socket.SOCK_STREAM
         try:
-            query = Query(wire, tcp, client, sock.getsockname()[0], self._upstream)
+            query = Query(wire, tcp, client, sock.getsockname()[0], self.upstream)
         except Exception as error:
             self._failures.append(f"malformed query {wire.hex()}: {error!r}")
             return

@@ -8,6 +8,8 @@ from dns.message import Message
 from . import replies
 from .query import Pause, Query, Script, Step
 
+Reply = Callable[[Query], Step]
+
 
 def honest(query: Query) -> Iterator[Step]:
     yield query.genuine_wire()
@@ -17,7 +19,7 @@ def silent(query: Query) -> Iterator[Step]:
     yield from ()
 
 
-def answering(build: Callable[[Query], Step]) -> Script:
+def answering(build: Reply) -> Script:
     return lambda query: [build(query)]
 
 
@@ -47,7 +49,7 @@ def at_first(count: int, script: Script, otherwise: Script = honest) -> Script:
     return when(lambda query: next(seen) < count, script, otherwise)
 
 
-def preceded_by(junk: Callable[[Query], Step], script: Script = honest) -> Script:
+def preceded_by(junk: Reply, script: Script = honest) -> Script:
     """Something else wins the race for every UDP query, so asking again does not help."""
 
     def race(query: Query) -> Iterator[Step]:

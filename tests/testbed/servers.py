@@ -37,12 +37,9 @@ remote-control:
   control-enable: no
 """
 
-# No validator module: whatever is wrong with a zone must reach the client.
 _UNBOUND = """\
 server:
   interface: {address}
-  module-config: "iterator"
-  root-hints: "{hints}"
   username: ""
   chroot: ""
   pidfile: ""
@@ -52,6 +49,21 @@ server:
   qname-minimisation: no
   max-udp-size: 1232
   incoming-num-tcp: 128
+"""
+
+# No validator module: whatever is wrong with a zone must reach the client.
+_RECURSING = """\
+  module-config: "iterator"
+  root-hints: "{hints}"
+"""
+
+_VALIDATING = """\
+  module-config: "validator iterator"
+  trust-anchor: "{anchor}"
+  trust-anchor-signaling: no
+forward-zone:
+  name: "."
+  forward-addr: {upstream}
 """
 
 
@@ -101,12 +113,10 @@ def _configure_nsd(host: Host, tree: Tree, address: str, zones: list[Zone]) -> P
     return settings
 
 
-def _configure_unbound(host: Host, tree: Tree) -> Path:
-    """The files go where a distribution's AppArmor profile lets Unbound read them."""
-    root_servers = tree.name_server_records(tree.zones[dns.name.root])
-    hints = host.write(f"unbound/{tree.number}.hints", "\n".join(root_servers) + "\n")
-    text = _UNBOUND.format(address=tree.resolver_address, hints=hints)
-    return host.write(f"unbound/{tree.number}.conf", text)
+def _unbound(host: Host, address: str, role: str) -> contextlib.AbstractContextManager[None]:
+    """Its files go under /etc/unbound, where a distribution's AppArmor profile expects them."""
+    settings = host.write(f"unbound/{address}.conf", _UNBOUND.format(address=address) + role)
+    return _daemon("unbound", settings, address, dns.name.root)
 
 
 @contextlib.contextmanager
@@ -119,6 +129,15 @@ def serving(host: Host, tree: Tree) -> Iterator[None]:
         for address, zones in by_address.items():
             settings = _configure_nsd(host, tree, address, zones)
             stack.enter_context(_daemon("nsd", settings, address, zones[0].origin))
-        settings = _configure_unbound(host, tree)
-        stack.enter_context(_daemon("unbound", settings, tree.resolver_address, dns.name.root))
+        root_servers = tree.name_server_records(tree.zones[dns.name.root])
+        hints = host.write(f"unbound/{tree.number}.hints", "\n".join(root_servers) + "\n")
+        stack.enter_context(_unbound(host, tree.resolver_address, _RECURSING.format(hints=hints)))
         yield
+
+
+@contextlib.contextmanager
+def validating_forwarder(host: Host, tree: Tree, upstream: str) -> Iterator[str]:
+    """Runs a fresh Unbound that validates what the upstream tells it, and gives its address."""
+    address = f"127.53.{tree.number}.54"
+    with _unbound(host, address, _VALIDATING.format(anchor=tree.anchor.strip(), upstream=upstream)):
+        yield address

@@ -1,0 +1,73 @@
+/* Reads commands and dispatches them. */
+#include "probe.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_WORDS = 8 };
+
+struct command {
+	const char *name;
+	int words;
+	void (*run)(char **words);
+};
+
+static const struct command commands[] = {
+	{ "getaddrinfo", 4, command_getaddrinfo },
+	{ "query", 4, command_query },
+	{ "send", 3, command_send },
+	{ "nss", 5, command_nss },
+	{ "start", 1, command_start },
+	{ "join", 0, command_join },
+	{ "cancel", 0, command_cancel },
+	{ "fork", 1, command_fork },
+	{ "descriptors", 0, command_descriptors },
+};
+
+void require(int condition, const char *what)
+{
+	if (condition)
+		return;
+	fprintf(stderr, "probe: expected %s\n", what);
+	abort();
+}
+
+int number(const char *word)
+{
+	char *end;
+	long value = strtol(word, &end, 10);
+
+	require(end != word && !*end, "a number");
+	return (int)value;
+}
+
+static void dispatch(char *line)
+{
+	const char *name = strsep(&line, "\t");
+	char *words[MAX_WORDS];
+	int count = 0;
+
+	while (line && count < MAX_WORDS)
+		words[count++] = strsep(&line, "\t");
+	for (size_t i = 0; i < sizeof commands / sizeof *commands; i++) {
+		if (strcmp(commands[i].name, name) == 0 && commands[i].words == count) {
+			commands[i].run(words);
+			return;
+		}
+	}
+	require(0, "a known command");
+}
+
+int main(void)
+{
+	static char line[8192];
+
+	while (fgets(line, sizeof line, stdin)) {
+		line[strcspn(line, "\n")] = '\0';
+		dispatch(line);
+		putchar('\n');
+		fflush(stdout);
+	}
+	return 0;
+}

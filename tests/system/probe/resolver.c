@@ -1,0 +1,78 @@
+/* res_query, res_search and res_send, under their present and their old names. */
+#include "probe.h"
+
+#include <arpa/nameser.h>
+#include <dlfcn.h>
+#include <resolv.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { GUARD = 64, FILL = 0xa5 };
+
+typedef int query_function(const char *, int, int, unsigned char *, int);
+typedef int send_function(const unsigned char *, int, unsigned char *, int);
+
+static unsigned char answer[NS_MAXMSG + GUARD];
+
+/* New programs cannot link to the old names. */
+static void *old_name(const char *name)
+{
+	void *function = dlsym(RTLD_DEFAULT, name);
+
+	require(function != NULL, name);
+	return function;
+}
+
+static int prepare(const char *word)
+{
+	int size = number(word);
+
+	require(size >= 0 && size <= NS_MAXMSG, "a size that fits");
+	memset(answer, FILL, sizeof answer);
+	h_errno = 0;
+	return size;
+}
+
+/* The whole buffer is printed, because a call that returns -1 may still leave a reply there. */
+static void report(int length, int size)
+{
+	printf("{\"length\":%d,\"h_errno\":%d,\"buffer\":\"", length, h_errno);
+	for (int i = 0; i < size; i++)
+		printf("%02x", answer[i]);
+	printf("\"}");
+	for (int i = size; i < size + GUARD; i++)
+		require(answer[i] == FILL, "no write past the buffer");
+}
+
+void command_query(char **words)
+{
+	query_function *function;
+	int size = prepare(words[3]);
+
+	if (strcmp(words[0], "res_query") == 0)
+		function = res_query;
+	else if (strcmp(words[0], "res_search") == 0)
+		function = res_search;
+	else
+		*(void **)&function = old_name(words[0]);
+	report(function(words[1], ns_c_in, number(words[2]), answer, size), size);
+}
+
+void command_send(char **words)
+{
+	send_function *function = res_send;
+	unsigned char query[NS_PACKETSZ];
+	size_t length = strlen(words[1]) / 2;
+	int size = prepare(words[2]);
+
+	require(length <= sizeof query, "a short query");
+	for (size_t i = 0; i < length; i++) {
+		char digits[] = { words[1][2 * i], words[1][2 * i + 1], '\0' };
+
+		query[i] = (unsigned char)strtoul(digits, NULL, 16);
+	}
+	if (strcmp(words[0], "res_send") != 0)
+		*(void **)&function = old_name(words[0]);
+	report(function(query, (int)length, answer, size), size);
+}

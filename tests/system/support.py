@@ -1,0 +1,67 @@
+"""Small things that several test files need."""
+
+import json
+import socket
+import threading
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from testbed import scripts
+from testbed.addresses import GENUINE, GENUINE6
+from testbed.bed import PATIENCE_SECONDS, Bed
+from testbed.query import Query, Step
+
+SIGNED, PLAIN = "v4.signed.example", "v4.plain.example"
+BOTH_FAMILIES = sorted([GENUINE, GENUINE6])
+
+# No NSS status becomes EAI_FAIL, so a refusal takes several forms.
+REFUSALS = (socket.EAI_AGAIN, socket.EAI_FAIL, socket.EAI_NONAME, socket.EAI_NODATA)
+
+# For resolv.conf, where the test waits for the lookup to give up.
+IMPATIENT = "options timeout:1 attempts:1"
+
+# For stubborn.conf. With the first, a busy machine cannot make a true reply come too late.
+# The second is for tests in which no better reply will come.
+LONG_HOLD = "hold-on 3000"
+SHORT_HOLD = "hold-on 10"
+
+
+def report(bed: Bed, name: str, rdtype: str = "A") -> dict[str, Any]:
+    """What `stubborn query --json` says."""
+    result = bed.stubborn("query", "--json", name, rdtype)
+    assert result.stdout, result
+    return json.loads(result.stdout)
+
+
+def answers(reported: dict[str, Any]) -> list[str]:
+    """The sorted data of a report's records of the type that was asked for."""
+    return sorted(r["data"] for r in reported["answers"] if r["type"] == reported["type"])
+
+
+def eventually(condition: Callable[[], object]) -> bool:
+    deadline = time.monotonic() + PATIENCE_SECONDS / 4
+    while not condition():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.05)
+    return True
+
+
+class Gate:
+    """A script that holds its replies back until it is opened."""
+
+    def __init__(self) -> None:
+        self._reached = threading.Event()
+        self._opened = threading.Event()
+
+    def __call__(self, query: Query) -> Iterator[Step]:
+        self._reached.set()
+        if self._opened.wait(PATIENCE_SECONDS):
+            yield from scripts.honest(query)
+
+    def wait_for_query(self) -> None:
+        assert self._reached.wait(PATIENCE_SECONDS)
+
+    def open(self) -> None:
+        self._opened.set()

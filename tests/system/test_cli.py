@@ -1,0 +1,118 @@
+"""`stubborn query`: exit status, JSON and plain output."""
+
+import json
+import re
+
+import pytest
+from support import PLAIN, SHORT_HOLD, SIGNED, answers, report
+
+from testbed import routers, scripts
+from testbed.addresses import FORGED, GENUINE, GENUINE6, NOBODY
+from testbed.bed import Bed
+from testbed.zone import TTL
+
+FIELDS = set("name type verdict rcode reason explanation ede zone answers authority".split())
+
+
+def assert_outcome(bed: Bed, name: str, status: int, verdict: str, rcode: str) -> None:
+    plain, structured = bed.stubborn("query", name), bed.stubborn("query", "--json", name)
+    assert plain.returncode == structured.returncode == status
+    assert re.search(rf"\b{verdict}\b", plain.stdout)
+    reported = json.loads(structured.stdout)
+    assert set(reported) >= FIELDS
+    assert (reported["verdict"], reported["rcode"]) == (verdict, rcode)
+    assert (reported["name"].rstrip("."), reported["type"]) == (name, "A")
+    if status >= 2:
+        assert re.fullmatch(r"[a-z0-9-]+", reported["reason"])
+        assert reported["explanation"] and isinstance(reported["ede"], int)
+        assert reported["answers"] == []
+
+
+@pytest.mark.parametrize(
+    "name, status, verdict, rcode",
+    [
+        (SIGNED, 0, "secure", "NOERROR"),
+        (PLAIN, 0, "insecure", "NOERROR"),
+        ("missing.signed.example", 1, "secure", "NXDOMAIN"),
+        ("missing.plain.example", 1, "insecure", "NXDOMAIN"),
+        ("v6.signed.example", 1, "secure", "NOERROR"),
+        ("to-nowhere.signed.example", 1, "secure", "NXDOMAIN"),
+        ("v4.expired.example", 2, "bogus", "SERVFAIL"),
+    ],
+)
+def test_exit_status_and_verdict(
+    bed: Bed, name: str, status: int, verdict: str, rcode: str
+) -> None:
+    bed.settings(SHORT_HOLD)
+    assert_outcome(bed, name, status, verdict, rcode)
+
+
+def test_an_outage_is_indeterminate(bed: Bed) -> None:
+    bed.resolv_conf(servers=[NOBODY])
+    assert_outcome(bed, SIGNED, 3, "indeterminate", "SERVFAIL")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        [],
+        ["frobnicate"],
+        ["query"],
+        ["query", "--json"],
+        ["query", "--frobnicate", SIGNED],
+        ["query", SIGNED, "NOSUCHTYPE"],
+        ["query", SIGNED, "TYPE65536"],
+        ["query", SIGNED, "A", "extra"],
+        ["query", "a..example"],
+        ["query", "a" * 64 + ".example"],
+    ],
+    ids=lambda arguments: " ".join(arguments)[:40],
+)
+def test_bad_usage(bed: Bed, arguments: list[str]) -> None:
+    result = bed.stubborn(*arguments)
+    assert (result.returncode, result.stdout) == (64, "")
+    assert result.stderr
+    assert bed.relay.queries() == []
+
+
+def test_records_in_json(bed: Bed) -> None:
+    reported = report(bed, "alias.signed.example", "aaaa")
+    records = [r for r in reported["answers"] if r["type"] != "RRSIG"]
+    assert [(r["name"], r["type"], r["data"]) for r in records] == [
+        ("alias.signed.example.", "CNAME", "www.signed.example."),
+        ("www.signed.example.", "AAAA", GENUINE6),
+    ]
+    assert all(0 < r["ttl"] <= TTL for r in records)
+
+
+def test_a_denial_comes_with_its_soa(bed: Bed) -> None:
+    authority = report(bed, "missing.signed.example")["authority"]
+    assert [r["name"] for r in authority if r["type"] == "SOA"] == ["signed.example."]
+
+
+@pytest.mark.parametrize(
+    "rdtype, text",
+    [
+        ("TXT", r'"quote \" backslash \\ bell \007 high \200" "second"'),
+        ("MX", r"10 odd\.label\032here.lan."),
+        ("SRV", "1 2 853 nas.lan."),
+        ("TYPE65280", r"\# 3 010203"),
+    ],
+    ids=["txt", "mx", "srv", "unknown"],
+)
+def test_data_is_printed_in_zone_file_syntax(bed: Bed, rdtype: str, text: str) -> None:
+    bed.relay.script = routers.knowing("nas.lan", {rdtype: text})
+    assert answers(report(bed, "nas.lan", rdtype)) == [text]
+    assert text in bed.stubborn("query", "nas.lan", rdtype).stdout
+
+
+def test_plain_output_reads_like_a_zone_file(bed: Bed) -> None:
+    output = bed.stubborn("query", SIGNED).stdout
+    assert re.search(rf"^{SIGNED}\.\s+\d+\s+IN\s+A\s+{GENUINE}$", output, re.MULTILINE)
+
+
+def test_a_forged_address_is_not_printed(bed: Bed) -> None:
+    bed.settings(SHORT_HOLD)
+    bed.relay.script = scripts.forging
+    result = bed.stubborn("query", SIGNED)
+    assert result.returncode == 2 and FORGED not in result.stdout + result.stderr

@@ -1,0 +1,75 @@
+"""The shared objects bring nothing into a process but their entry points."""
+
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+NSS, PRELOAD = "libnss_stubborn.so.2", "libstubborn-preload.so"
+NATIVE, CRYPTO = "libstubborn.so.1", "stubborn/crypto.so"
+
+NSS_ENTRIES = "name_r name2_r name3_r name4_r addr_r addr2_r".split()
+RES_FUNCTIONS = "res_query res_search res_send".split()
+
+
+def _output(*command: str | Path) -> str:
+    return subprocess.check_output(command, text=True, env={"LC_ALL": "C", "PATH": "/usr/bin:/bin"})
+
+
+def symbols(path: Path, which: str) -> set[str]:
+    """With their versions. The names of versions themselves (type A) are left out."""
+    rows = (line.split() for line in _output("nm", "--dynamic", which, path).splitlines())
+    return {row[-1] for row in rows if row[-2] != "A"}
+
+
+def exported(path: Path) -> set[str]:
+    return {symbol.partition("@")[0] for symbol in symbols(path, "--defined-only")}
+
+
+def dynamic(path: Path, tag: str) -> list[str]:
+    return re.findall(rf"\({tag}\)\s+(?:[^\[\n]*\[)?([^\]\n]*)", _output("readelf", "-d", path))
+
+
+def test_the_nss_module_exports_its_six_entry_points(prefix: Path) -> None:
+    assert exported(prefix / "lib" / NSS) == {f"_nss_stubborn_gethostby{e}" for e in NSS_ENTRIES}
+    assert dynamic(prefix / "lib" / NSS, "SONAME") == [NSS]
+
+
+def test_the_preload_library_exports_libcs_names_without_versions(prefix: Path) -> None:
+    """A symbol with a version of its own would replace nothing."""
+    expected = {"getaddrinfo", "freeaddrinfo", *RES_FUNCTIONS, *(f"__{f}" for f in RES_FUNCTIONS)}
+    assert symbols(prefix / "lib" / PRELOAD, "--defined-only") == expected
+
+
+def test_the_native_library_exports_what_its_header_declares(prefix: Path) -> None:
+    header = re.sub(r"/\*.*?\*/", "", (prefix / "include/stubborn.h").read_text(), flags=re.S)
+    declared = set(re.findall(r"\b(stubborn_\w+)\s*\((?!\*)", header))
+    assert declared and exported(prefix / "lib" / NATIVE) == declared
+
+
+def test_the_private_openssl_is_hidden(prefix: Path) -> None:
+    names = exported(prefix / "lib" / CRYPTO)
+    assert names and all(name.startswith("stubborn_") for name in names)
+
+
+@pytest.mark.parametrize("name", [NSS, PRELOAD, NATIVE, CRYPTO])
+def test_only_libc_is_needed(prefix: Path, name: str) -> None:
+    needed = dynamic(prefix / "lib" / name, "NEEDED")
+    assert [library for library in needed if not library.startswith("ld")] == ["libc.so.6"]
+
+
+@pytest.mark.parametrize("name", [NSS, PRELOAD, NATIVE, CRYPTO])
+def test_hardening(prefix: Path, name: str) -> None:
+    path = prefix / "lib" / name
+    segments = _output("readelf", "--segments", "--wide", path)
+    assert "GNU_RELRO" in segments and re.search(r"GNU_STACK.* RW ", segments)
+    assert dynamic(path, "FLAGS") == ["BIND_NOW"]
+
+
+@pytest.mark.parametrize("name", [NSS, PRELOAD, NATIVE])
+def test_nothing_ends_the_host_or_starts_a_thread(prefix: Path, name: str) -> None:
+    imported = {s.partition("@")[0] for s in symbols(prefix / "lib" / name, "--undefined-only")}
+    assert "connect" in imported
+    forbidden = "abort exit _exit __assert_fail pthread_create signal sigaction stdout stderr"
+    assert imported & set(forbidden.split()) == set()

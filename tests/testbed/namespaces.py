@@ -2,7 +2,6 @@
 
 import os
 import subprocess
-import sys
 from typing import NoReturn
 
 # With a process namespace, whatever the command started dies with it.
@@ -33,7 +32,7 @@ def _launchers() -> dict[str, list[str]]:
     as_user = {"in a user namespace": [*_UNSHARE, "--user", "--map-root-user"]}
     if os.geteuid() == 0:
         return {"as root": _UNSHARE, **as_user}
-    sudo = ["sudo"] if sys.stdin.isatty() else ["sudo", "--non-interactive"]
+    sudo = ["sudo"] if os.isatty(0) else ["sudo", "--non-interactive"]
     return {**as_user, "through sudo": [*sudo, *_UNSHARE]}
 
 

@@ -1,0 +1,41 @@
+#include "base/memory.h"
+
+#include <stdlib.h>
+
+static struct allocator current = { realloc, free };
+
+void memory_use(struct allocator allocator)
+{
+	current = allocator;
+}
+
+void *memory_resize(void *block, size_t size)
+{
+	return current.resize(block, size ? size : 1);
+}
+
+void *memory_alloc(size_t size)
+{
+	return memory_resize(NULL, size);
+}
+
+void *memory_zeroed(size_t size)
+{
+	void *block = memory_alloc(size);
+
+	return block ? memset(block, 0, size) : NULL;
+}
+
+char *memory_copy_string(const char *string)
+{
+	size_t size = strlen(string) + 1;
+	char *copy = memory_alloc(size);
+
+	return copy ? memcpy(copy, string, size) : NULL;
+}
+
+void memory_free(void *block)
+{
+	if (block)
+		current.release(block);
+}

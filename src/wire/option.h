@@ -1,0 +1,17 @@
+/* EDNS options. */
+#ifndef STUBBORN_WIRE_OPTION_H
+#define STUBBORN_WIRE_OPTION_H
+
+#include "wire/message.h"
+
+enum { OPTION_SUBNET = 8, OPTION_COOKIE = 10, OPTION_ERROR = 15 };
+
+/* The largest UDP payload that crosses the internet without IP fragments. */
+enum { EDNS_PAYLOAD = 1232 };
+
+/* How many options have this code. *value is set to the first. */
+unsigned option_find(const struct edns *edns, uint16_t code, struct bytes *value);
+
+void option_write(struct writer *options, uint16_t code, struct bytes value);
+
+#endif

@@ -1,0 +1,16 @@
+/* Trust anchors in zone-file syntax. */
+#ifndef STUBBORN_CONFIG_ANCHOR_FILE_H
+#define STUBBORN_CONFIG_ANCHOR_FILE_H
+
+#include "config/settings.h"
+
+/*
+ * Adds the DS and DNSKEY records in `text`, which it cuts apart. Any fault, or the lack of any
+ * record, sets `anchors_faulty`: a domain that lost its anchor would go unvalidated.
+ */
+void anchor_file_parse(struct settings *settings, char *text, const char *path);
+
+/* Adds the root's key-signing keys 20326 and 38696. */
+void anchor_file_built_in(struct settings *settings);
+
+#endif

@@ -1,0 +1,29 @@
+#include "config/host_aliases.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "os/file.h"
+
+bool host_aliases_expand(const char *nickname, struct name_buf *name)
+{
+	const char *path = secure_getenv("HOSTALIASES"), *target = NULL;
+	struct file_stamp stamp;
+	struct name_buf parsed;
+	char *text, *rest, *line;
+	bool found;
+
+	if (!path || file_read(path, &text, &stamp))
+		return false;
+	for (rest = text; !target && (line = text_take_line(&rest));) {
+		const char *alias = text_take_word(&line);
+
+		if (alias && ascii_same(alias, nickname))
+			target = text_take_word(&line);
+	}
+	found = target && name_parse(&parsed, target, NULL);
+	if (found)
+		*name = parsed;
+	memory_free(text);
+	return found;
+}

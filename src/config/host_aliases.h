@@ -1,0 +1,10 @@
+/* The user's own nicknames for hosts, in the file that HOSTALIASES names. */
+#ifndef STUBBORN_CONFIG_HOST_ALIASES_H
+#define STUBBORN_CONFIG_HOST_ALIASES_H
+
+#include "wire/name.h"
+
+/* Replaces *name and returns true if `nickname` is listed. */
+bool host_aliases_expand(const char *nickname, struct name_buf *name);
+
+#endif

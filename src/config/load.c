@@ -1,0 +1,161 @@
+#include "config/load.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "config/anchor_file.h"
+#include "config/resolv_conf.h"
+#include "config/stubborn_conf.h"
+
+static const char resolv_path[] = "/etc/resolv.conf";
+static const char usual_settings_path[] = SYSCONFDIR "/stubborn.conf";
+
+static const char *settings_path(void)
+{
+	const char *path = secure_getenv("STUBBORN_CONF");
+
+	return path && *path ? path : usual_settings_path;
+}
+
+static int read_source(struct settings *settings, const char *path, char **text,
+		       struct file_stamp *stamp)
+{
+	int error = file_read(path, text, stamp);
+
+	settings->incomplete |= file_error_is_shortage(error);
+	return error;
+}
+
+/* strerror would load the host's translations. */
+static void complain_unreadable(struct settings *settings, const char *path, int error)
+{
+	const char *cause = "cannot be read";
+
+	if (file_error_is_absence(error))
+		cause = "no such file";
+	else if (error == EACCES || error == EPERM)
+		cause = "permission denied";
+	settings_complain(settings, (struct origin){ path, 0 }, NULL, cause);
+}
+
+static bool apply_variable(struct settings *settings, const char *name,
+			   void (*apply)(struct settings *settings, char *text))
+{
+	const char *value = secure_getenv(name);
+	char *copy = value ? memory_copy_string(value) : NULL;
+
+	if (copy)
+		apply(settings, copy);
+	settings->incomplete |= value && !copy;
+	memory_free(copy);
+	return value != NULL;
+}
+
+static void search_own_domain(struct settings *settings)
+{
+	char host[256] = "", *dot;
+
+	if (!gethostname(host, sizeof host - 1) && (dot = strchr(host, '.')))
+		resolv_conf_search(settings, dot + 1);
+}
+
+static void load_resolv_conf(struct settings *settings, char *given, struct file_stamp *stamp)
+{
+	static const uint8_t loopback[] = { 127, 0, 0, 1 };
+	bool has_search = false;
+	char *text = NULL;
+
+	if (given) {
+		resolv_conf_parse(settings, given, SUPPLIED_ORIGIN);
+	} else {
+		if (!read_source(settings, resolv_path, &text, stamp))
+			has_search = resolv_conf_parse(settings, text, resolv_path);
+		memory_free(text);
+		apply_variable(settings, "RES_OPTIONS", resolv_conf_options);
+		if (!apply_variable(settings, "LOCALDOMAIN", resolv_conf_search) && !has_search)
+			search_own_domain(settings);
+	}
+	if (!settings->server_count) {
+		settings->servers[0] = endpoint_from_address(bytes_of(loopback, sizeof loopback));
+		endpoint_set_port(&settings->servers[0], DNS_PORT);
+		settings->server_count = 1;
+	}
+}
+
+static void load_stubborn_conf(struct settings *settings, char *given, struct file_stamp *stamp)
+{
+	const char *path = settings_path();
+	char *text;
+	int error = read_source(settings, path, &text, stamp);
+
+	if (!error)
+		stubborn_conf_parse(settings, text, path);
+	else if (!file_error_is_absence(error) || path != usual_settings_path)
+		complain_unreadable(settings, path, error);
+	memory_free(text);
+	if (given)
+		stubborn_conf_parse(settings, given, SUPPLIED_ORIGIN);
+	/* A file that exists may ask for more than the defaults give. */
+	settings->servers_faulty |=
+		error && !file_error_is_absence(error) && file_stamp_exists(stamp);
+}
+
+static void load_anchors(struct settings *settings, char *given, struct file_stamp *stamp)
+{
+	char *text;
+	int error;
+
+	if (given) {
+		memory_free(settings->anchor_path);
+		settings->anchor_path = NULL;
+		anchor_file_parse(settings, given, SUPPLIED_ORIGIN);
+		return;
+	}
+	if (!settings->anchor_path) {
+		anchor_file_built_in(settings);
+		return;
+	}
+	error = read_source(settings, settings->anchor_path, &text, stamp);
+	if (error) {
+		complain_unreadable(settings, settings->anchor_path, error);
+		settings->anchors_faulty = true;
+	} else {
+		anchor_file_parse(settings, text, settings->anchor_path);
+	}
+	memory_free(text);
+}
+
+void settings_load(struct settings *settings, const struct sources *sources,
+		   struct source_stamps *stamps)
+{
+	settings_init(settings);
+	*stamps = (struct source_stamps){ .reads_resolv = !sources->text[SOURCE_RESOLV] };
+	load_resolv_conf(settings, sources->text[SOURCE_RESOLV], &stamps->resolv);
+	load_stubborn_conf(settings, sources->text[SOURCE_SETTINGS], &stamps->settings);
+	load_anchors(settings, sources->text[SOURCE_ANCHORS], &stamps->anchors);
+	if (!stamps->reads_resolv)
+		stamps->resolv = file_stamp_of(resolv_path);
+}
+
+static bool changed(const char *path, const struct file_stamp *stamp)
+{
+	struct file_stamp now = file_stamp_of(path);
+
+	return !file_stamp_equal(&now, stamp);
+}
+
+bool settings_outdated(const struct settings *settings, const struct source_stamps *stamps)
+{
+	struct file_stamp resolv = file_stamp_of(resolv_path);
+
+	/* After chroot every file is gone, and the settings in hand are the only good ones. */
+	if (file_stamp_exists(&stamps->resolv) && !file_stamp_exists(&resolv))
+		return false;
+	if (stamps->reads_resolv && !settings->no_reload &&
+	    !file_stamp_equal(&resolv, &stamps->resolv))
+		return true;
+	return changed(settings_path(), &stamps->settings) ||
+	       (settings->anchor_path && changed(settings->anchor_path, &stamps->anchors));
+}

@@ -1,0 +1,82 @@
+#include "config/resolv_conf.h"
+
+enum { LISTED_SERVERS_MAX = 3, NDOTS_MAX = 15, TIMEOUT_MAX = 30, ATTEMPTS_MAX = 5 };
+
+static bool starts_with(const char *word, const char *prefix)
+{
+	return !strncmp(word, prefix, strlen(prefix));
+}
+
+/* Like atoi, this reads the leading digits and no further. */
+static void read_capped(const char *word, const char *prefix, unsigned cap, unsigned *out)
+{
+	if (!starts_with(word, prefix))
+		return;
+	*out = 0;
+	for (word += strlen(prefix); ascii_is_digit((uint8_t)*word); word++)
+		*out = min_u32(*out * 10 + (unsigned)(*word - '0'), cap);
+}
+
+void resolv_conf_options(struct settings *settings, char *text)
+{
+	for (const char *word; (word = text_take_word(&text));) {
+		read_capped(word, "ndots:", NDOTS_MAX, &settings->ndots);
+		read_capped(word, "timeout:", TIMEOUT_MAX, &settings->timeout);
+		read_capped(word, "attempts:", ATTEMPTS_MAX, &settings->attempts);
+		settings->rotate |= starts_with(word, "rotate");
+		settings->use_tcp |= starts_with(word, "use-vc");
+		settings->no_aaaa |= starts_with(word, "no-aaaa");
+		settings->no_reload |= starts_with(word, "no-reload");
+		settings->no_tld_query |=
+			starts_with(word, "no-tld-query") || starts_with(word, "no_tld_query");
+	}
+	if (!settings->timeout)
+		settings->timeout = 1;
+}
+
+void resolv_conf_search(struct settings *settings, char *text)
+{
+	settings->search.count = 0;
+	for (const char *word; (word = text_take_word(&text));) {
+		struct name_buf name;
+
+		if (name_parse(&name, word + (word[0] == '.' && word[1]), NULL))
+			settings_add_domain(settings, &settings->search, name_of(&name), 0);
+	}
+}
+
+static void add_server(struct settings *settings, const char *word, struct origin origin)
+{
+	union endpoint server;
+
+	if (endpoint_parse_address(word, &server) == LITERAL_NONE) {
+		settings_complain(settings, origin, word, "not an IP address");
+	} else if (settings->server_count < LISTED_SERVERS_MAX) {
+		endpoint_set_port(&server, DNS_PORT);
+		settings->servers[settings->server_count++] = server;
+	}
+}
+
+bool resolv_conf_parse(struct settings *settings, char *text, const char *path)
+{
+	struct origin origin = { path, 0 };
+	bool has_search = false;
+
+	for (char *line; (line = text_take_line(&text));) {
+		const char *start = line, *key = text_take_word(&line);
+
+		origin.line++;
+		/* A keyword counts only in the first column, and only with a value. */
+		if (key != start || !line[strspn(line, " \t\r")])
+			continue;
+		if (!strcmp(key, "nameserver")) {
+			add_server(settings, text_take_word(&line), origin);
+		} else if (!strcmp(key, "options")) {
+			resolv_conf_options(settings, line);
+		} else if (!strcmp(key, "search") || !strcmp(key, "domain")) {
+			resolv_conf_search(settings, key[0] == 's' ? line : text_take_word(&line));
+			has_search = true;
+		}
+	}
+	return has_search;
+}

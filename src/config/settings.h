@@ -1,0 +1,80 @@
+/* Everything that resolv.conf and stubborn.conf say. Read-only once loaded. */
+#ifndef STUBBORN_CONFIG_SETTINGS_H
+#define STUBBORN_CONFIG_SETTINGS_H
+
+#include "os/endpoint.h"
+#include "wire/record.h"
+#include "wire/subnet.h"
+
+enum { SERVERS_MAX = 8, PROBLEMS_MAX = 32 };
+
+enum dnssec_mode { DNSSEC_ENFORCE, DNSSEC_OFF };
+enum log_mode { LOG_OFF, LOG_FAILURES, LOG_DISCARDS };
+enum subnet_mode { SUBNET_MODE_OFF, SUBNET_MODE_FORWARD, SUBNET_MODE_FIXED };
+
+struct domain_list {
+	struct domain {
+		struct name_buf name;
+		int64_t until; /* seconds since 1970; 0 for no end */
+	} * at;
+	size_t count;
+};
+
+struct settings {
+	/* resolv.conf */
+	union endpoint servers[SERVERS_MAX];
+	unsigned server_count;
+	struct domain_list search;
+	unsigned ndots, timeout, attempts;
+	bool rotate, use_tcp, no_tld_query, no_aaaa, no_reload;
+
+	/* stubborn.conf */
+	enum dnssec_mode dnssec;
+	char *anchor_path;      /* NULL for the built-in keys */
+	struct record *anchors; /* DS and DNSKEY; each owns the block that its owner starts */
+	size_t anchor_count;
+	struct domain_list insecure;
+	bool private_names, legacy_algorithms;
+	int64_t validation_time; /* negative for the clock's time */
+	unsigned unvalidated_ttl, recheck_interval, validation_retries, hold_on;
+	bool cookies, random_case, fragments;
+	uint16_t allow_fragments_code, fragment_code;
+	enum subnet_mode subnet_mode;
+	struct subnet subnet;
+	unsigned max_outstanding;
+	size_t cache_size;
+	bool load_crypto_early;
+	enum log_mode log;
+
+	/* Where a default would stand in for what the administrator meant, lookups fail instead. */
+	bool servers_faulty, anchors_faulty;
+	/* Memory or descriptors ran out while loading: these settings must not be used. */
+	bool incomplete;
+	char *problems[PROBLEMS_MAX];
+	unsigned problem_count;
+};
+
+/* The defaults, with no server and no anchor yet. */
+void settings_init(struct settings *settings);
+void settings_clear(struct settings *settings);
+
+/* Where a line came from. Line 0 stands for the whole file. */
+struct origin {
+	const char *path;
+	unsigned line;
+};
+
+/* Records "PATH:LINE: SUBJECT: CAUSE". `subject` may be NULL, and is escaped. */
+void settings_complain(struct settings *settings, struct origin origin, const char *subject,
+		       const char *cause);
+
+void settings_add_domain(struct settings *settings, struct domain_list *list, struct name name,
+			 int64_t until);
+
+/* The date against which signatures are checked. */
+static inline int64_t settings_date(const struct settings *settings, int64_t clock_date)
+{
+	return settings->validation_time < 0 ? clock_date : settings->validation_time;
+}
+
+#endif

@@ -1,0 +1,275 @@
+#include "config/stubborn_conf.h"
+
+#include "base/calendar.h"
+#include "base/memory.h"
+
+enum { VALUES_MAX = 2 };
+
+struct line {
+	struct settings *settings;
+	const struct key *key;
+	char *values[VALUES_MAX]; /* NULL where absent */
+};
+
+struct key {
+	const char *name;
+	bool (*apply)(const struct line *line);
+	const char *complaint;
+	unsigned most_values;
+	size_t offset; /* of the field, for the appliers that serve several keys */
+	unsigned min, max;
+};
+
+static void *field_of(const struct line *line)
+{
+	return (char *)line->settings + line->key->offset;
+}
+
+/* Sets *index to the position of the value among the words of `choices`. */
+static bool choose(const struct line *line, const char *choices, unsigned *index)
+{
+	size_t length = strlen(line->values[0]);
+
+	for (*index = 0; *choices; ++*index) {
+		size_t here = strcspn(choices, " ");
+
+		if (here == length && !strncmp(choices, line->values[0], length))
+			return true;
+		choices += here + (choices[here] == ' ');
+	}
+	return false;
+}
+
+static bool apply_choice_of_two(const struct line *line, const char *choices)
+{
+	unsigned index;
+
+	if (!choose(line, choices, &index))
+		return false;
+	*(bool *)field_of(line) = index;
+	return true;
+}
+
+static bool apply_flag(const struct line *line)
+{
+	return apply_choice_of_two(line, "no yes");
+}
+
+static bool apply_load_crypto(const struct line *line)
+{
+	return apply_choice_of_two(line, "late early");
+}
+
+static bool apply_number(const struct line *line)
+{
+	uint64_t number;
+
+	if (!text_to_number(line->values[0], line->key->max, &number) || number < line->key->min)
+		return false;
+	*(unsigned *)field_of(line) = (unsigned)number;
+	return true;
+}
+
+static bool apply_dnssec(const struct line *line)
+{
+	unsigned index;
+
+	if (!choose(line, "enforce off", &index))
+		return false;
+	line->settings->dnssec = (enum dnssec_mode)index;
+	return true;
+}
+
+static bool apply_log(const struct line *line)
+{
+	unsigned index;
+
+	if (!choose(line, "off failures discards", &index))
+		return false;
+	line->settings->log = (enum log_mode)index;
+	return true;
+}
+
+static bool apply_nameserver(const struct line *line)
+{
+	struct settings *settings = line->settings;
+
+	if (settings->server_count == SERVERS_MAX ||
+	    !endpoint_parse(line->values[0], DNS_PORT, &settings->servers[settings->server_count]))
+		return false;
+	settings->server_count++;
+	return true;
+}
+
+static bool apply_anchor_file(const struct line *line)
+{
+	struct settings *settings = line->settings;
+
+	/* A relative path would name another file in each process. */
+	if (line->values[0][0] != '/')
+		return false;
+	memory_free(settings->anchor_path);
+	settings->anchor_path = memory_copy_string(line->values[0]);
+	settings->incomplete |= !settings->anchor_path;
+	return true;
+}
+
+static bool apply_insecure(const struct line *line)
+{
+	struct name_buf name;
+	int64_t until = 0;
+
+	if (!name_parse(&name, line->values[0], NULL) ||
+	    (line->values[1] && (!calendar_parse(line->values[1], &until) || !until)))
+		return false;
+	settings_add_domain(line->settings, &line->settings->insecure, name_of(&name), until);
+	return true;
+}
+
+static bool apply_validation_time(const struct line *line)
+{
+	return calendar_parse(line->values[0], &line->settings->validation_time);
+}
+
+static bool apply_cache_size(const struct line *line)
+{
+	char *value = line->values[0], *last = value + strlen(value) - 1;
+	const char *units = "kmg", *unit = strchr(units, ascii_lower((uint8_t)*last));
+	unsigned shift = unit ? 10 * (unsigned)(unit - units + 1) : 0;
+	uint64_t number;
+
+	if (unit)
+		*last = '\0';
+	if (!text_to_number(value, (uint64_t)1 << 30 >> shift, &number))
+		return false;
+	line->settings->cache_size = (size_t)(number << shift);
+	return true;
+}
+
+static bool apply_fragment_codes(const struct line *line)
+{
+	uint64_t codes[2];
+
+	for (size_t i = 0; i < 2; i++)
+		if (!text_to_number(line->values[i], UINT16_MAX - 1, &codes[i]) ||
+		    codes[i] <= OPTION_ERROR)
+			return false;
+	if (codes[0] == codes[1])
+		return false;
+	line->settings->allow_fragments_code = (uint16_t)codes[0];
+	line->settings->fragment_code = (uint16_t)codes[1];
+	return true;
+}
+
+static bool apply_client_subnet(const struct line *line)
+{
+	unsigned index;
+
+	if (choose(line, "off forward", &index))
+		line->settings->subnet_mode = (enum subnet_mode)index;
+	else if (subnet_parse(line->values[0], &line->settings->subnet))
+		line->settings->subnet_mode = SUBNET_MODE_FIXED;
+	else
+		return false;
+	return true;
+}
+
+static bool apply_shared_cache(const struct line *line)
+{
+	return !strcmp(line->values[0], "no");
+}
+
+#define FIELD(name) .offset = offsetof(struct settings, name)
+#define FLAG(key, name)                                                                            \
+	{                                                                                          \
+		key, apply_flag, "expected yes or no", 1, FIELD(name)                              \
+	}
+#define NUMBER(key, name, unit, low, high)                                                         \
+	{                                                                                          \
+		key, apply_number, "expected " unit " from " #low " to " #high, 1, FIELD(name),    \
+			low, high                                                                  \
+	}
+#define OTHER(key, apply, values, expected)                                                        \
+	{                                                                                          \
+		key, apply, "expected " expected, values, .offset = 0                              \
+	}
+
+static const struct key keys[] = {
+	OTHER("nameserver", apply_nameserver, 1,
+	      "ADDRESS, IPV4:PORT or [IPV6]:PORT, at most 8 times"),
+	OTHER("dnssec", apply_dnssec, 1, "enforce or off"),
+	OTHER("trust-anchor-file", apply_anchor_file, 1, "an absolute path"),
+	OTHER("insecure", apply_insecure, 2, "a domain, and optionally a date such as 2030-01-31"),
+	FLAG("private-names", private_names),
+	FLAG("legacy-algorithms", legacy_algorithms),
+	OTHER("validation-time", apply_validation_time, 1, "seconds since 1970, or a date"),
+	NUMBER("unvalidated-ttl", unvalidated_ttl, "seconds", 1, 300),
+	NUMBER("recheck-interval", recheck_interval, "seconds", 1, 300),
+	NUMBER("validation-retries", validation_retries, "a count", 0, 10),
+	NUMBER("hold-on", hold_on, "milliseconds", 0, 10000),
+	FLAG("cookies", cookies),
+	FLAG("random-case", random_case),
+	FLAG("fragments", fragments),
+	OTHER("fragment-codes", apply_fragment_codes, 2, "two different codes from 16 to 65534"),
+	OTHER("client-subnet", apply_client_subnet, 1, "off, forward or ADDRESS/PREFIX"),
+	NUMBER("max-outstanding", max_outstanding, "a count", 1, 64),
+	OTHER("cache-size", apply_cache_size, 1, "bytes, with K, M or G, up to 1G"),
+	OTHER("shared-cache", apply_shared_cache, 1, "no: each process has its own cache"),
+	{ "load-crypto", apply_load_crypto, "expected late or early", 1, FIELD(load_crypto_early) },
+	OTHER("log", apply_log, 1, "off, failures or discards"),
+};
+
+static const struct key *key_named(const char *name)
+{
+	for (size_t i = 0; i < COUNT_OF(keys); i++)
+		if (!strcmp(keys[i].name, name))
+			return &keys[i];
+	return NULL;
+}
+
+/* A '#' starts a comment only at the start of a word. */
+static char *take_value(char **rest)
+{
+	char *word = text_take_word(rest);
+
+	if (!word || *word != '#')
+		return word;
+	*rest += strlen(*rest);
+	return NULL;
+}
+
+static bool apply_line(struct settings *settings, const struct key *key, char *rest)
+{
+	struct line line = { settings, key, { NULL } };
+
+	for (unsigned i = 0; i < key->most_values; i++)
+		line.values[i] = take_value(&rest);
+	return line.values[0] && !take_value(&rest) && key->apply(&line);
+}
+
+void stubborn_conf_parse(struct settings *settings, char *text, const char *path)
+{
+	struct origin origin = { path, 0 };
+	bool names_servers = false;
+
+	for (char *rest; (rest = text_take_line(&text));) {
+		const char *name = take_value(&rest);
+		const struct key *key = name ? key_named(name) : NULL;
+
+		origin.line++;
+		if (name && !key)
+			settings_complain(settings, origin, name, "unknown setting");
+		if (!key)
+			continue;
+		if (key->apply == apply_nameserver && !names_servers) {
+			names_servers = true;
+			settings->server_count = 0;
+		}
+		if (apply_line(settings, key, rest))
+			continue;
+		settings_complain(settings, origin, name, key->complaint);
+		settings->anchors_faulty |= key->apply == apply_anchor_file;
+	}
+	if (names_servers)
+		settings->servers_faulty = !settings->server_count;
+}

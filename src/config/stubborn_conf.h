@@ -1,0 +1,13 @@
+/* stubborn.conf. */
+#ifndef STUBBORN_CONFIG_STUBBORN_CONF_H
+#define STUBBORN_CONFIG_STUBBORN_CONF_H
+
+#include "config/settings.h"
+
+/*
+ * Cuts `text` apart. Servers named here replace those already in `settings`. A faulty line is
+ * recorded as a problem and changes no setting. The anchor file is named but not read.
+ */
+void stubborn_conf_parse(struct settings *settings, char *text, const char *path);
+
+#endif

@@ -1,0 +1,27 @@
+/* Signatures and hashes in DNSSEC's terms. The back end is loaded at first use. */
+#ifndef STUBBORN_CRYPTO_CRYPTO_H
+#define STUBBORN_CRYPTO_CRYPTO_H
+
+#include "crypto/backend.h"
+
+/* Fixed when Stubborn is built, so that no failure at run time can make a zone insecure. */
+bool crypto_knows_algorithm(uint8_t algorithm);
+
+/* The size of an RSA key's modulus. 0 for another algorithm or a malformed key. */
+unsigned crypto_rsa_bits(uint8_t algorithm, struct bytes key);
+
+/* Loads and starts the back end now. */
+bool crypto_prepare(void);
+
+/* `key` and `signature` are as DNSKEY and RRSIG records hold them. */
+MUST_CHECK enum crypto_result crypto_verify(uint8_t algorithm, struct bytes key, struct bytes data,
+					    struct bytes signature);
+
+/*
+ * Hashes `first` and `second`, then `repeats` times the result and `second`. Returns the size, or
+ * 0 on failure.
+ */
+MUST_CHECK size_t crypto_hash(enum hash hash, struct bytes first, struct bytes second,
+			      unsigned repeats, uint8_t out[HASH_SIZE_MAX]);
+
+#endif

@@ -1,0 +1,7 @@
+/* The back end as part of the same program. */
+#include "crypto/backend.h"
+
+const struct crypto_backend *crypto_backend_find(void)
+{
+	return &stubborn_crypto_backend;
+}

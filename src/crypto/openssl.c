@@ -1,0 +1,199 @@
+/*
+ * The OpenSSL back end.
+ *
+ * It calls the algorithms directly, not through providers. Those would bring in the host's
+ * configuration and policy, which can turn a good signature into an error, and would cost a
+ * short-lived process more time to set up than its whole lookup takes.
+ */
+#define OPENSSL_SUPPRESS_DEPRECATED
+
+#include <openssl/crypto.h>
+#include <openssl/ec.h>
+#include <openssl/err.h>
+#include <openssl/evp.h>
+#include <openssl/obj_mac.h>
+#include <openssl/rsa.h>
+#include <openssl/sha.h>
+#include <stdatomic.h>
+
+#include "crypto/backend.h"
+
+static bool start(void)
+{
+#ifdef PRIVATE_LIBCRYPTO
+	/* Another thread may still verify during exit. These flags would bind a shared copy's host.
+	 */
+	return OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT | OPENSSL_INIT_NO_LOAD_CONFIG |
+					   OPENSSL_INIT_NO_LOAD_CRYPTO_STRINGS,
+				   NULL);
+#else
+	return OPENSSL_init_crypto(0, NULL);
+#endif
+}
+
+#define HASH_BOTH(context, init, family)                                                           \
+	(init(context) && family##_Update(context, first.data, first.size) &&                      \
+	 family##_Update(context, second.data, second.size) && family##_Final(out, context))
+
+static size_t hash(enum hash kind, struct bytes first, struct bytes second, uint8_t *out)
+{
+	union {
+		SHA_CTX sha1;
+		SHA256_CTX sha256;
+		SHA512_CTX sha512;
+	} state;
+
+	switch (kind) {
+	case HASH_SHA1:
+		return HASH_BOTH(&state.sha1, SHA1_Init, SHA1) ? SHA_DIGEST_LENGTH : 0;
+	case HASH_SHA256:
+		return HASH_BOTH(&state.sha256, SHA256_Init, SHA256) ? SHA256_DIGEST_LENGTH : 0;
+	case HASH_SHA384:
+		return HASH_BOTH(&state.sha512, SHA384_Init, SHA384) ? SHA384_DIGEST_LENGTH : 0;
+	default:
+		return HASH_BOTH(&state.sha512, SHA512_Init, SHA512) ? SHA512_DIGEST_LENGTH : 0;
+	}
+}
+
+static BIGNUM *number_from(const uint8_t *data, size_t size)
+{
+	return BN_bin2bn(data, (int)size, NULL);
+}
+
+/* OpenSSL reports a bad signature and a failed allocation alike, but for its error queue. */
+static enum crypto_result outcome(bool good)
+{
+	if (good)
+		return CRYPTO_GOOD;
+	return ERR_GET_REASON(ERR_peek_last_error()) == ERR_R_MALLOC_FAILURE ? CRYPTO_FAILED
+									     : CRYPTO_BAD;
+}
+
+static enum crypto_result verify_rsa(const struct public_key *key, struct bytes digest,
+				     struct bytes signature)
+{
+	static const int nids[HASHES] = { NID_sha1, NID_sha256, NID_sha384, NID_sha512 };
+	BIGNUM *modulus = number_from(key->material.data, key->material.size);
+	BIGNUM *exponent = number_from(key->exponent.data, key->exponent.size);
+	enum crypto_result result = CRYPTO_FAILED;
+	RSA *rsa = RSA_new();
+
+	if (rsa && modulus && exponent && RSA_set0_key(rsa, modulus, exponent, NULL)) {
+		modulus = exponent = NULL;
+		result = outcome(RSA_verify(nids[key->hash], digest.data, (unsigned)digest.size,
+					    signature.data, (unsigned)signature.size, rsa) == 1);
+	}
+	BN_free(modulus);
+	BN_free(exponent);
+	RSA_free(rsa);
+	return result;
+}
+
+/* Building a curve costs a good part of a verification, so each is built once. */
+static const EC_GROUP *curve_of(enum scheme scheme)
+{
+	static _Atomic(EC_GROUP *) curves[2];
+	_Atomic(EC_GROUP *) *slot = &curves[scheme == SCHEME_P384];
+	EC_GROUP *known = atomic_load(slot), *made;
+
+	if (known)
+		return known;
+	made = EC_GROUP_new_by_curve_name(scheme == SCHEME_P384 ? NID_secp384r1
+								: NID_X9_62_prime256v1);
+	if (atomic_compare_exchange_strong(slot, &known, made))
+		return made;
+	EC_GROUP_free(made);
+	return known;
+}
+
+static enum crypto_result verify_ecdsa(const struct public_key *key, struct bytes digest,
+				       struct bytes signature)
+{
+	uint8_t point[1 + 2 * SHA384_DIGEST_LENGTH] = { POINT_CONVERSION_UNCOMPRESSED };
+	const size_t half = signature.size / 2;
+	const EC_GROUP *curve = curve_of(key->scheme);
+	BIGNUM *r = number_from(signature.data, half),
+	       *s = number_from(signature.data + half, half);
+	enum crypto_result result = CRYPTO_FAILED;
+	ECDSA_SIG *pair = ECDSA_SIG_new();
+	EC_KEY *ec = EC_KEY_new();
+
+	memcpy(point + 1, key->material.data, key->material.size);
+	if (curve && r && s && pair && ec && EC_KEY_set_group(ec, curve) &&
+	    ECDSA_SIG_set0(pair, r, s)) {
+		r = s = NULL;
+		result = outcome(EC_KEY_oct2key(ec, point, 1 + key->material.size, NULL) &&
+				 ECDSA_do_verify(digest.data, (int)digest.size, pair, ec) == 1);
+	}
+	BN_free(r);
+	BN_free(s);
+	ECDSA_SIG_free(pair);
+	EC_KEY_free(ec);
+	return result;
+}
+
+/* EdDSA has no direct interface. A context of our own keeps the host's providers out. */
+static OSSL_LIB_CTX *private_context(void)
+{
+	static _Atomic(OSSL_LIB_CTX *) slot;
+	OSSL_LIB_CTX *known = atomic_load(&slot), *made;
+
+	if (known)
+		return known;
+	made = OSSL_LIB_CTX_new();
+	if (atomic_compare_exchange_strong(&slot, &known, made))
+		return made;
+	OSSL_LIB_CTX_free(made);
+	return known;
+}
+
+static enum crypto_result verify_eddsa(const struct public_key *key, struct bytes data,
+				       struct bytes signature)
+{
+	OSSL_LIB_CTX *library = private_context();
+	EVP_MD_CTX *context = library ? EVP_MD_CTX_new() : NULL;
+	enum crypto_result result = CRYPTO_FAILED;
+	EVP_PKEY *pkey;
+
+	if (!context)
+		return CRYPTO_FAILED;
+	pkey = EVP_PKEY_new_raw_public_key_ex(library,
+					      key->scheme == SCHEME_ED448 ? "ED448" : "ED25519",
+					      NULL, key->material.data, key->material.size);
+	if (pkey && EVP_DigestVerifyInit_ex(context, NULL, NULL, library, NULL, pkey, NULL) == 1)
+		result = outcome(EVP_DigestVerify(context, signature.data, signature.size,
+						  data.data, data.size) == 1);
+	EVP_MD_CTX_free(context);
+	EVP_PKEY_free(pkey);
+	return result;
+}
+
+static enum crypto_result verify_by_scheme(const struct public_key *key, struct bytes data,
+					   struct bytes signature)
+{
+	uint8_t buffer[HASH_SIZE_MAX];
+	struct bytes digest;
+
+	if (key->scheme == SCHEME_ED25519 || key->scheme == SCHEME_ED448)
+		return verify_eddsa(key, data, signature);
+	digest = bytes_of(buffer, hash(key->hash, data, bytes_of("", 0), buffer));
+	if (!digest.size)
+		return CRYPTO_FAILED;
+	return key->scheme == SCHEME_RSA ? verify_rsa(key, digest, signature)
+					 : verify_ecdsa(key, digest, signature);
+}
+
+static enum crypto_result verify(const struct public_key *key, struct bytes data,
+				 struct bytes signature)
+{
+	enum crypto_result result;
+
+	/* With a shared libcrypto, the error queue is the host's. */
+	ERR_set_mark();
+	result = verify_by_scheme(key, data, signature);
+	ERR_pop_to_mark();
+	return result;
+}
+
+EXPORT const struct crypto_backend stubborn_crypto_backend = { CRYPTO_INTERFACE, start, verify,
+							       hash };

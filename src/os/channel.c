@@ -1,0 +1,173 @@
+#include "os/channel.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+
+static enum opening opening_from_errno(void)
+{
+	return errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == ENOBUFS ||
+			       errno == EAGAIN
+		       ? OPENING_NO_RESOURCES
+		       : OPENING_UNREACHABLE;
+}
+
+/* Without the error queue, a socket reports ICMP errors but not what they quote. */
+static void queue_errors(int fd, const union endpoint *server)
+{
+	const int on = 1;
+	bool v6 = server->any.sa_family == AF_INET6;
+
+	if (v6)
+		setsockopt(fd, IPPROTO_IPV6, IPV6_RECVERR, &on, sizeof on);
+	if (!v6 || IN6_IS_ADDR_V4MAPPED(&server->v6.sin6_addr))
+		setsockopt(fd, IPPROTO_IP, IP_RECVERR, &on, sizeof on);
+}
+
+static enum opening start_udp(struct channel *channel, const union endpoint *server,
+			      struct bytes query)
+{
+	queue_errors(channel->fd, server);
+	if (connect(channel->fd, &server->any, endpoint_size(server)))
+		return opening_from_errno();
+	/* A full queue on the way out is one more way to lose a datagram. */
+	if (send(channel->fd, query.data, query.size, MSG_NOSIGNAL) < 0 && errno != ENOBUFS &&
+	    errno != EAGAIN)
+		return opening_from_errno();
+	return OPENING_OK;
+}
+
+static enum opening start_tcp(struct channel *channel, const union endpoint *server,
+			      struct bytes query)
+{
+	channel->size = 2 + query.size;
+	channel->buffer = memory_alloc(channel->size);
+	if (!channel->buffer)
+		return OPENING_NO_RESOURCES;
+	channel->buffer[0] = (uint8_t)(query.size >> 8);
+	channel->buffer[1] = (uint8_t)query.size;
+	memcpy(channel->buffer + 2, query.data, query.size);
+	channel->writing = true;
+	if (connect(channel->fd, &server->any, endpoint_size(server)) && errno != EINPROGRESS)
+		return opening_from_errno();
+	return OPENING_OK;
+}
+
+enum opening channel_open(struct channel *channel, const union endpoint *server,
+			  enum transport transport, struct bytes query)
+{
+	int type = transport == TRANSPORT_UDP ? SOCK_DGRAM : SOCK_STREAM;
+	enum opening result;
+
+	*channel = (struct channel){ .transport = transport };
+	channel->fd = socket(server->any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	if (channel->fd < 0)
+		return opening_from_errno();
+	result = transport == TRANSPORT_UDP ? start_udp(channel, server, query)
+					    : start_tcp(channel, server, query);
+	if (result != OPENING_OK)
+		channel_close(channel);
+	return result;
+}
+
+static void drop_buffer(struct channel *channel)
+{
+	memory_free(channel->buffer);
+	channel->buffer = NULL;
+	channel->size = channel->done = 0;
+}
+
+void channel_close(struct channel *channel)
+{
+	if (channel->fd >= 0)
+		close(channel->fd);
+	channel->fd = -1;
+	drop_buffer(channel);
+}
+
+short channel_interest(const struct channel *channel)
+{
+	return channel->writing ? POLLOUT : POLLIN;
+}
+
+static enum arrival receive_udp(const struct channel *channel, short ready, uint8_t *scratch,
+				struct bytes *content)
+{
+	ssize_t size = -1;
+
+	if (ready & POLLERR)
+		size = recv(channel->fd, scratch, CHANNEL_SCRATCH_SIZE, MSG_ERRQUEUE);
+	if (size >= 0) {
+		*content = bytes_of(scratch, (size_t)size);
+		return ARRIVAL_ICMP;
+	}
+	/* An error here is the echo of an ICMP message, and reading it clears it. */
+	size = recv(channel->fd, scratch, CHANNEL_SCRATCH_SIZE, 0);
+	if (size < 0)
+		return ARRIVAL_NONE;
+	*content = bytes_of(scratch, (size_t)size);
+	return ARRIVAL_MESSAGE;
+}
+
+static enum arrival stalled(ssize_t result)
+{
+	return result < 0 && (errno == EAGAIN || errno == EINTR) ? ARRIVAL_NONE : ARRIVAL_CLOSED;
+}
+
+static enum arrival write_query(struct channel *channel)
+{
+	ssize_t sent = send(channel->fd, channel->buffer + channel->done,
+			    channel->size - channel->done, MSG_NOSIGNAL);
+
+	if (sent <= 0)
+		return stalled(sent);
+	channel->done += (size_t)sent;
+	if (channel->done == channel->size) {
+		channel->writing = false;
+		drop_buffer(channel);
+	}
+	if (channel->connected)
+		return ARRIVAL_NONE;
+	channel->connected = true;
+	return ARRIVAL_CONNECTED;
+}
+
+static enum arrival read_message(struct channel *channel, struct bytes *content)
+{
+	ssize_t got;
+
+	if (channel->buffer && channel->done == channel->size)
+		drop_buffer(channel);
+	while (!channel->buffer) {
+		got = recv(channel->fd, channel->prefix + channel->done, 2 - channel->done, 0);
+		if (got <= 0)
+			return stalled(got);
+		channel->done += (size_t)got;
+		if (channel->done < 2)
+			continue;
+		channel->done = 0;
+		channel->size = (size_t)channel->prefix[0] << 8 | channel->prefix[1];
+		channel->buffer = memory_alloc(channel->size);
+		if (!channel->buffer)
+			return ARRIVAL_CLOSED;
+	}
+	while (channel->done < channel->size) {
+		got = recv(channel->fd, channel->buffer + channel->done,
+			   channel->size - channel->done, 0);
+		if (got <= 0)
+			return stalled(got);
+		channel->done += (size_t)got;
+	}
+	*content = bytes_of(channel->buffer, channel->size);
+	return ARRIVAL_MESSAGE;
+}
+
+enum arrival channel_receive(struct channel *channel, short ready, uint8_t *scratch,
+			     struct bytes *content)
+{
+	if (channel->transport == TRANSPORT_UDP)
+		return receive_udp(channel, ready, scratch, content);
+	return channel->writing ? write_query(channel) : read_message(channel, content);
+}

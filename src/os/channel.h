@@ -1,0 +1,51 @@
+/* One connected, non-blocking socket that carries one query and whatever comes back. */
+#ifndef STUBBORN_OS_CHANNEL_H
+#define STUBBORN_OS_CHANNEL_H
+
+#include "os/endpoint.h"
+
+enum transport { TRANSPORT_UDP, TRANSPORT_TCP };
+
+struct channel {
+	int fd;
+	enum transport transport;
+	bool connected;
+	/* TCP only: the query while it is being written, then each message while it is read. */
+	bool writing;
+	uint8_t *buffer;
+	size_t size, done;
+	uint8_t prefix[2];
+};
+
+enum opening {
+	OPENING_OK,
+	OPENING_UNREACHABLE,  /* this host itself says that the server cannot be reached */
+	OPENING_NO_RESOURCES, /* out of memory or descriptors */
+};
+
+/* Connects from a port of the kernel's random choosing, and sends `query` as soon as it can. */
+MUST_CHECK enum opening channel_open(struct channel *channel, const union endpoint *server,
+				     enum transport transport, struct bytes query);
+void channel_close(struct channel *channel);
+
+/* The events to poll for. */
+short channel_interest(const struct channel *channel);
+
+enum arrival {
+	ARRIVAL_NONE,
+	ARRIVAL_MESSAGE,
+	ARRIVAL_ICMP,      /* with as much of the query as the error quotes */
+	ARRIVAL_CONNECTED, /* TCP */
+	ARRIVAL_CLOSED,    /* TCP: nothing more will come */
+};
+
+/*
+ * Never blocks. `ready` is what poll reported. *content stays valid until the next call or
+ * channel_close. `scratch` must hold 64 KiB, the largest datagram.
+ */
+enum arrival channel_receive(struct channel *channel, short ready, uint8_t *scratch,
+			     struct bytes *content);
+
+enum { CHANNEL_SCRATCH_SIZE = 65535 };
+
+#endif

@@ -1,0 +1,36 @@
+/* A socket address of either family. */
+#ifndef STUBBORN_OS_ENDPOINT_H
+#define STUBBORN_OS_ENDPOINT_H
+
+#include <netinet/in.h>
+#include <sys/socket.h>
+
+#include "base/text.h"
+
+enum { DNS_PORT = 53 };
+
+union endpoint {
+	struct sockaddr any;
+	struct sockaddr_in v4;
+	struct sockaddr_in6 v6;
+};
+
+socklen_t endpoint_size(const union endpoint *endpoint);
+
+/* The 4 or 16 bytes of the address. */
+struct bytes endpoint_address(const union endpoint *endpoint);
+union endpoint endpoint_from_address(struct bytes address);
+void endpoint_set_port(union endpoint *endpoint, uint16_t port);
+
+enum literal { LITERAL_NONE, LITERAL_OK, LITERAL_BAD_SCOPE };
+
+/* An address as libc reads it: the forms of inet_aton, or IPv6 with an optional %scope. */
+MUST_CHECK enum literal endpoint_parse_address(const char *text, union endpoint *out);
+
+/* ADDRESS, IPV4:PORT or [IPV6]:PORT, with IPv4 in four parts. May cut `word` apart. */
+MUST_CHECK bool endpoint_parse(char *word, uint16_t default_port, union endpoint *out);
+
+/* The address alone. */
+void endpoint_print(struct text *text, const union endpoint *endpoint);
+
+#endif

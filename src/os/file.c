@@ -1,0 +1,92 @@
+#include "os/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+
+/* Room for the largest block lists in /etc/hosts; a guard against /dev/zero. */
+enum { FILE_MAX = 256 * 1024 * 1024 };
+
+static struct file_stamp stamp_from(const struct stat *status)
+{
+	return (struct file_stamp){ .device = status->st_dev,
+				    .inode = status->st_ino,
+				    .size = (uint64_t)status->st_size,
+				    .changed_ns = (uint64_t)status->st_ctim.tv_sec * 1000000000 +
+						  (uint64_t)status->st_ctim.tv_nsec };
+}
+
+struct file_stamp file_stamp_of(const char *path)
+{
+	struct stat status;
+
+	return stat(path, &status) ? (struct file_stamp){ 0 } : stamp_from(&status);
+}
+
+bool file_stamp_equal(const struct file_stamp *a, const struct file_stamp *b)
+{
+	return a->device == b->device && a->inode == b->inode && a->size == b->size &&
+	       a->changed_ns == b->changed_ns;
+}
+
+static int read_all(int fd, size_t capacity, char **text)
+{
+	for (size_t size = 0;; capacity *= 2) {
+		char *grown = capacity <= FILE_MAX ? memory_resize(*text, capacity + 1) : NULL;
+
+		if (!grown)
+			return capacity <= FILE_MAX ? ENOMEM : EFBIG;
+		*text = grown;
+		while (size < capacity) {
+			ssize_t got = read(fd, grown + size, capacity - size);
+
+			if (got < 0 && errno != EINTR)
+				return errno;
+			if (got > 0)
+				size += (size_t)got;
+			if (got)
+				continue;
+			for (char *nul;
+			     (nul = memchr(grown, '\0', size - (size_t)(grown - *text)));)
+				*(grown = nul) = ' ';
+			(*text)[size] = '\0';
+			return 0;
+		}
+	}
+}
+
+int file_read(const char *path, char **text, struct file_stamp *stamp)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+	struct stat status;
+	int error;
+
+	*text = NULL;
+	if (fd < 0 || fstat(fd, &status)) {
+		error = errno;
+		*stamp = file_stamp_of(path);
+	} else {
+		*stamp = stamp_from(&status);
+		error = read_all(fd, (size_t)min_u64(stamp->size, FILE_MAX) + 1, text);
+	}
+	if (fd >= 0)
+		close(fd);
+	if (error) {
+		memory_free(*text);
+		*text = NULL;
+	}
+	return error;
+}
+
+bool file_error_is_absence(int error)
+{
+	return error == ENOENT || error == ENOTDIR;
+}
+
+bool file_error_is_shortage(int error)
+{
+	return error == ENOMEM || error == EMFILE || error == ENFILE;
+}

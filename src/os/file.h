@@ -1,0 +1,32 @@
+/* Reading configuration files, and noticing that they changed. */
+#ifndef STUBBORN_OS_FILE_H
+#define STUBBORN_OS_FILE_H
+
+#include "base/bytes.h"
+
+/* Differs whenever the file was replaced or written. All zeros for a file that is not there. */
+struct file_stamp {
+	uint64_t device, inode, size, changed_ns;
+};
+
+struct file_stamp file_stamp_of(const char *path);
+bool file_stamp_equal(const struct file_stamp *a, const struct file_stamp *b);
+
+static inline bool file_stamp_exists(const struct file_stamp *stamp)
+{
+	return stamp->device || stamp->inode;
+}
+
+/*
+ * Reads a whole text file into a string that the caller frees with memory_free. NUL bytes become
+ * spaces, so that they hide nothing. Returns 0 or an errno value, and sets *stamp either way.
+ */
+MUST_CHECK int file_read(const char *path, char **text, struct file_stamp *stamp);
+
+/* Whether an error of file_read says that there is no such file. */
+bool file_error_is_absence(int error);
+
+/* Whether it speaks of this process, not of the file, and so may pass. */
+bool file_error_is_shortage(int error);
+
+#endif

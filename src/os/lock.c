@@ -1,0 +1,56 @@
+#include "os/lock.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+static pthread_once_t fork_handlers = PTHREAD_ONCE_INIT;
+static atomic_uint deferring;
+static unsigned generation;
+
+static void before_fork(void)
+{
+	pthread_mutex_lock(&mutex);
+	while (atomic_load(&deferring))
+		sched_yield();
+}
+
+static void in_child(void)
+{
+	generation++;
+	lock_release();
+}
+
+static void register_fork_handlers(void)
+{
+	pthread_atfork(before_fork, lock_release, in_child);
+}
+
+void lock_take(void)
+{
+	pthread_once(&fork_handlers, register_fork_handlers);
+	pthread_mutex_lock(&mutex);
+}
+
+void lock_release(void)
+{
+	pthread_mutex_unlock(&mutex);
+}
+
+unsigned lock_fork_generation(void)
+{
+	return generation;
+}
+
+void lock_defer_fork(void)
+{
+	lock_take();
+	atomic_fetch_add(&deferring, 1);
+	lock_release();
+}
+
+void lock_allow_fork(void)
+{
+	atomic_fetch_sub(&deferring, 1);
+}

@@ -1,0 +1,49 @@
+#include "os/log.h"
+
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "base/text.h"
+#include "os/lock.h"
+
+enum { BURST = 10, WINDOW_MS = 60000, FACILITY_USER = 8 };
+
+bool log_admits(enum log_level level, uint64_t now_ms)
+{
+	static struct {
+		uint64_t ends;
+		unsigned used;
+	} windows[LOG_LEVEL_INFO + 1];
+	bool admitted;
+
+	lock_take();
+	if (now_ms >= windows[level].ends) {
+		windows[level].ends = now_ms + WINDOW_MS;
+		windows[level].used = 0;
+	}
+	admitted = windows[level].used < BURST;
+	windows[level].used += admitted;
+	lock_release();
+	return admitted;
+}
+
+void log_write(enum log_level level, const char *line)
+{
+	static const struct sockaddr_un address = { AF_UNIX, "/dev/log" };
+	int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	char buffer[LOG_LINE_MAX + 32];
+	struct text text = text_over(buffer, sizeof buffer);
+
+	if (fd < 0)
+		return;
+	text_char(&text, '<');
+	text_number(&text, FACILITY_USER | (unsigned)level, 0);
+	text_add(&text, ">stubborn[");
+	text_number(&text, (uint64_t)getpid(), 0);
+	text_add(&text, "]: ");
+	text_add(&text, line);
+	sendto(fd, buffer, strlen(buffer), MSG_NOSIGNAL, (const struct sockaddr *)&address,
+	       sizeof address);
+	close(fd);
+}

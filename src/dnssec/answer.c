@@ -1,0 +1,157 @@
+#include "dnssec/answer.h"
+
+#include "base/memory.h"
+#include "os/clock.h"
+
+#define ROOT                                                                                       \
+	{                                                                                          \
+		(const uint8_t *)"", 1, 0                                                          \
+	}
+
+static const struct answer no_memory = { .name = ROOT,
+					 .rcode = RCODE_SERVFAIL,
+					 .reason = REASON_NO_RESOURCES,
+					 .zone = ROOT,
+					 .target = ROOT };
+
+const struct answer *answer_no_resources(void)
+{
+	return &no_memory;
+}
+
+static struct records copy_records(struct records from, struct record *to, struct writer *storage)
+{
+	for (size_t i = 0; i < from.count; i++) {
+		struct record copy = record_copy(&from.at[i], storage);
+
+		if (to)
+			to[i] = copy;
+	}
+	return (struct records){ to, from.count };
+}
+
+/* With `records` NULL, this only measures. */
+static void copy_parts(struct answer *answer, struct record *records, struct writer *storage)
+{
+	answer->name = writer_lower_name(storage, answer->name);
+	answer->zone = writer_lower_name(storage, answer->zone);
+	answer->target = writer_name(storage, answer->target);
+	answer->records = copy_records(answer->records, records, storage);
+	answer->authority = copy_records(answer->authority,
+					 records ? records + answer->records.count : NULL, storage);
+}
+
+const struct answer *answer_new(const struct answer *draft)
+{
+	const size_t count = draft->records.count + draft->authority.count;
+	struct writer storage = writer_over(NULL, SIZE_MAX);
+	struct answer measured = *draft;
+	size_t footprint;
+	struct block {
+		struct answer answer;
+		struct record records[];
+	} * block;
+
+	copy_parts(&measured, NULL, &storage);
+	footprint = sizeof *block + count * sizeof(struct record) + storage.size;
+	block = memory_alloc(footprint);
+	if (!block)
+		return &no_memory;
+	block->answer = *draft;
+	block->answer.footprint = footprint;
+	atomic_init(&block->answer.references, 1);
+	storage = writer_over(block->records + count, storage.size);
+	copy_parts(&block->answer, block->records, &storage);
+	return &block->answer;
+}
+
+const struct answer *answer_failure(struct name name, uint16_t type, enum reason reason,
+				    struct name zone)
+{
+	const struct answer draft = { .name = name,
+				      .type = type,
+				      .rcode = RCODE_SERVFAIL,
+				      .reason = reason,
+				      .zone = zone,
+				      .target = name };
+
+	return answer_new(&draft);
+}
+
+static struct record *append_aged(struct record *to, const struct answer *from,
+				  struct records records, uint64_t now)
+{
+	for (size_t i = 0; i < records.count; i++, to++) {
+		*to = records.at[i];
+		to->ttl = answer_ttl_left(from, to->ttl, now);
+	}
+	return to;
+}
+
+const struct answer *answer_join(const struct answer *head, const struct answer *tail, uint64_t now)
+{
+	struct answer draft = {
+		.name = head->name,
+		.type = head->type,
+		.rcode = tail->rcode,
+		.compact = tail->compact,
+		.unfinished = tail->unfinished,
+		.scope = head->scope > tail->scope ? head->scope : tail->scope,
+		.target = tail->target,
+		.records.count = head->records.count + tail->records.count,
+		.authority.count = head->authority.count + tail->authority.count,
+		.ttl = min_u32(answer_ttl_left(head, head->ttl, now),
+			       answer_ttl_left(tail, tail->ttl, now)),
+		.born = now,
+	};
+	const struct answer *weaker = head->reason == REASON_VALIDATED ? tail : head, *joined;
+	struct record *all, *end;
+
+	if (!reason_passes(tail->reason))
+		return answer_failure(head->name, head->type, tail->reason, tail->zone);
+	all = memory_alloc((draft.records.count + draft.authority.count) * sizeof *all);
+	if (!all)
+		return &no_memory;
+	draft.reason = weaker->reason;
+	draft.zone = weaker->zone;
+	draft.records.at = all;
+	end = append_aged(append_aged(all, head, head->records, now), tail, tail->records, now);
+	draft.authority.at = end;
+	append_aged(append_aged(end, head, head->authority, now), tail, tail->authority, now);
+	joined = answer_new(&draft);
+	memory_free(all);
+	return joined;
+}
+
+/* The count is the one part of an answer that changes. */
+static atomic_uint *references_of(const struct answer *answer)
+{
+	return &((struct answer *)answer)->references;
+}
+
+const struct answer *answer_hold(const struct answer *answer)
+{
+	if (answer != &no_memory)
+		atomic_fetch_add_explicit(references_of(answer), 1, memory_order_relaxed);
+	return answer;
+}
+
+void answer_release(const struct answer *answer)
+{
+	if (answer && answer != &no_memory && atomic_fetch_sub(references_of(answer), 1) == 1)
+		memory_free((void *)answer);
+}
+
+bool answer_has_data(const struct answer *answer)
+{
+	if (answer->type == TYPE_ANY)
+		return answer->records.count;
+	return records_find(answer->records, answer->target, answer->type) != NULL;
+}
+
+uint32_t answer_ttl_left(const struct answer *answer, uint32_t ttl, uint64_t now)
+{
+	uint64_t age = now > answer->born ? (now - answer->born) / MS_PER_SECOND : 0;
+
+	return age < ttl ? ttl - (uint32_t)age : 0;
+}

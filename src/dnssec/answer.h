@@ -1,0 +1,61 @@
+/* The judged result of one question. Immutable, so threads and the cache share it freely. */
+#ifndef STUBBORN_DNSSEC_ANSWER_H
+#define STUBBORN_DNSSEC_ANSWER_H
+
+#include <stdatomic.h>
+
+#include "dnssec/verdict.h"
+#include "wire/message.h"
+
+/* What a secure DS or DNSKEY answer says of its name. */
+enum cut {
+	CUT_NONE,     /* not the top of a zone */
+	CUT_UNSIGNED, /* a delegation without DS */
+	CUT_SIGNED,   /* the records are the delegation's DS, or the zone's own keys */
+};
+
+struct answer {
+	atomic_uint references;
+	struct name name;
+	uint16_t type, rcode;
+	enum reason reason;
+	struct name zone; /* where the reason applies */
+	enum cut cut;
+	bool compact;       /* NXDOMAIN by a proof that has the form of NODATA (RFC 9824) */
+	bool unfinished;    /* only aliases: `target` is still to be looked up */
+	uint8_t scope;      /* how many bits of the client subnet it depends on */
+	struct name target; /* where the aliases end */
+	/* A failure holds no records. The answer section starts with the aliases, in order. */
+	struct records records, authority;
+	uint32_t ttl;  /* how long it may be kept */
+	uint64_t born; /* when its TTLs started to run */
+	size_t footprint;
+};
+
+/*
+ * These never return NULL: without memory, they return a failure for REASON_NO_RESOURCES.
+ * answer_new copies everything that `draft` points to.
+ */
+MUST_CHECK const struct answer *answer_new(const struct answer *draft);
+MUST_CHECK const struct answer *answer_failure(struct name name, uint16_t type, enum reason reason,
+					       struct name zone);
+
+/* That very failure. It need not be released. */
+const struct answer *answer_no_resources(void);
+
+/* An unfinished `head` followed by the answer for its target, as of `now`. */
+MUST_CHECK const struct answer *answer_join(const struct answer *head, const struct answer *tail,
+					    uint64_t now);
+
+const struct answer *answer_hold(const struct answer *answer);
+
+/* Accepts NULL. */
+void answer_release(const struct answer *answer);
+
+/* Whether it holds records of the type asked for. */
+bool answer_has_data(const struct answer *answer);
+
+/* What is left at `now` of a TTL in this answer. */
+uint32_t answer_ttl_left(const struct answer *answer, uint32_t ttl, uint64_t now);
+
+#endif

@@ -1,0 +1,128 @@
+#include "dnssec/keys.h"
+
+#include "crypto/crypto.h"
+#include "dnssec/rdata.h"
+
+enum { DIGEST_SHA1 = 1, DIGEST_SHA256 = 2, DIGEST_SHA384 = 4, ENTRY_KEYS_MAX = 16 };
+
+/* How strongly a record vouches for a key of the zone. */
+enum strength { UNUSABLE_ALGORITHM, UNUSABLE_DIGEST, BY_SHA1, STRONG };
+
+static enum strength strength_of(const struct settings *settings, struct name zone,
+				 const struct record *voucher)
+{
+	struct ds ds;
+
+	if (record_is(voucher, zone, TYPE_DNSKEY))
+		return key_is_usable(settings, voucher) ? STRONG : UNUSABLE_ALGORITHM;
+	if (!record_is(voucher, zone, TYPE_DS))
+		return UNUSABLE_ALGORITHM;
+	ds = ds_of(voucher);
+	if (!algorithm_is_usable(settings, ds.algorithm))
+		return UNUSABLE_ALGORITHM;
+	if (ds.digest_type == DIGEST_SHA256 || ds.digest_type == DIGEST_SHA384)
+		return STRONG;
+	return ds.digest_type == DIGEST_SHA1 ? BY_SHA1 : UNUSABLE_DIGEST;
+}
+
+static enum strength best_strength(const struct settings *settings, struct name zone,
+				   struct records vouchers)
+{
+	enum strength best = UNUSABLE_ALGORITHM;
+
+	for (size_t i = 0; i < vouchers.count; i++) {
+		enum strength strength = strength_of(settings, zone, &vouchers.at[i]);
+
+		best = strength > best ? strength : best;
+	}
+	return best;
+}
+
+enum reason keys_vouchers_usable(const struct settings *settings, struct name zone,
+				 struct records vouchers)
+{
+	switch (best_strength(settings, zone, vouchers)) {
+	case UNUSABLE_ALGORITHM:
+		return REASON_UNSUPPORTED_ALGORITHM;
+	case UNUSABLE_DIGEST:
+		return REASON_UNSUPPORTED_DIGEST;
+	default:
+		return REASON_VALIDATED;
+	}
+}
+
+/* REASON_VALIDATED, REASON_DS_MISMATCH, or why there is no telling. */
+static enum reason vouches_for(const struct validator *validator, const struct record *voucher,
+			       const struct record *key)
+{
+	uint8_t digest[HASH_SIZE_MAX];
+	enum hash hash = HASH_SHA1;
+	struct ds ds;
+	size_t size;
+
+	if (!budget_take(&validator->budget->hashes, 1))
+		return REASON_TOO_MUCH_WORK;
+	if (voucher->type == TYPE_DNSKEY)
+		return bytes_equal(voucher->rdata, key->rdata) ? REASON_VALIDATED
+							       : REASON_DS_MISMATCH;
+	ds = ds_of(voucher);
+	if (ds.algorithm != dnskey_of(key).algorithm || ds.key_tag != dnskey_tag(key))
+		return REASON_DS_MISMATCH;
+	if (ds.digest_type != DIGEST_SHA1)
+		hash = ds.digest_type == DIGEST_SHA256 ? HASH_SHA256 : HASH_SHA384;
+	size = crypto_hash(hash, name_bytes(key->owner), key->rdata, 0, digest);
+	if (!size)
+		return REASON_CRYPTO_UNAVAILABLE;
+	return bytes_equal(ds.digest, bytes_of(digest, size)) ? REASON_VALIDATED
+							      : REASON_DS_MISMATCH;
+}
+
+static enum reason find_vouched(const struct validator *validator, const struct record *voucher,
+				const struct rrset *keys, const struct record **found)
+{
+	enum reason reason = REASON_DS_MISMATCH;
+
+	for (size_t i = 0; i < keys->pool.count && reason == REASON_DS_MISMATCH; i++) {
+		*found = &keys->pool.at[i];
+		if (record_is(*found, keys->owner, TYPE_DNSKEY))
+			reason = vouches_for(validator, voucher, *found);
+	}
+	return reason;
+}
+
+enum reason keys_authenticate(const struct validator *validator, const struct rrset *keys,
+			      struct records vouchers, struct seal *seal)
+{
+	const struct settings *settings = validator->settings;
+	/* RFC 4509 3: SHA-1 digests are ignored where there are better ones. */
+	const enum strength wanted = best_strength(settings, keys->owner, vouchers);
+	struct record entries[ENTRY_KEYS_MAX];
+	bool all_weak = true;
+	size_t count = 0;
+	enum reason reason;
+
+	if (wanted < BY_SHA1)
+		return REASON_NO_USABLE_ANCHOR;
+	if (!records_find(keys->pool, keys->owner, TYPE_DNSKEY))
+		return REASON_KEYS_MISSING;
+	for (size_t i = 0; i < vouchers.count && count < ENTRY_KEYS_MAX; i++) {
+		const struct record *key = NULL;
+
+		if (strength_of(settings, keys->owner, &vouchers.at[i]) != wanted)
+			continue;
+		reason = find_vouched(validator, &vouchers.at[i], keys, &key);
+		if (reason != REASON_VALIDATED && reason != REASON_DS_MISMATCH)
+			return reason;
+		if (reason == REASON_VALIDATED && key_is_weak(settings, key))
+			continue;
+		/* Even if its key is absent: withholding a strong key must not unsign the zone. */
+		all_weak = false;
+		if (reason == REASON_VALIDATED)
+			entries[count++] = *key;
+	}
+	if (all_weak)
+		return REASON_WEAK_KEY;
+	reason = rrset_verify(validator, keys, keys->owner, (struct records){ entries, count },
+			      seal);
+	return reason == REASON_UNKNOWN_KEY ? REASON_DS_MISMATCH : reason;
+}

@@ -1,0 +1,19 @@
+/* Trusting a zone's keys on the word of its parent's DS records, or of anchors (RFC 4035 5.2). */
+#ifndef STUBBORN_DNSSEC_KEYS_H
+#define STUBBORN_DNSSEC_KEYS_H
+
+#include "dnssec/signature.h"
+
+/*
+ * REASON_VALIDATED if one of the DS or DNSKEY records for `zone` in `vouchers` can be used, or else
+ * the reason for which the zone counts as unsigned.
+ */
+enum reason keys_vouchers_usable(const struct settings *settings, struct name zone,
+				 struct records vouchers);
+
+/* Checks that a key named by `vouchers` signs the DNSKEY set. Results as for rrset_verify. */
+MUST_CHECK enum reason keys_authenticate(const struct validator *validator,
+					 const struct rrset *keys, struct records vouchers,
+					 struct seal *seal);
+
+#endif

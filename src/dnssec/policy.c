@@ -1,0 +1,94 @@
+#include "dnssec/policy.h"
+
+#include "dnssec/private.h"
+
+enum { NOWHERE = -1 };
+
+static int deeper(int depth, struct name name, struct name domain)
+{
+	return domain.labels > depth && name_within(name, domain) ? domain.labels : depth;
+}
+
+static int anchor_depth(const struct settings *settings, struct name name)
+{
+	int depth = NOWHERE;
+
+	for (size_t i = 0; i < settings->anchor_count; i++)
+		depth = deeper(depth, name, settings->anchors[i].owner);
+	return depth;
+}
+
+static int negative_anchor_depth(const struct settings *settings, int64_t date, struct name name)
+{
+	int depth = NOWHERE;
+
+	for (size_t i = 0; i < settings->insecure.count; i++) {
+		const struct domain *domain = &settings->insecure.at[i];
+
+		if (!domain->until || date < domain->until)
+			depth = deeper(depth, name, name_of(&domain->name));
+	}
+	return depth;
+}
+
+static int private_depth(const struct settings *settings, struct name name, uint16_t type)
+{
+	unsigned depth;
+
+	if (!settings->private_names)
+		return NOWHERE;
+	if (name.labels == 1 && (type == TYPE_A || type == TYPE_AAAA))
+		return 1;
+	depth = private_suffix_labels(name);
+	return depth ? (int)depth : NOWHERE;
+}
+
+static struct finding at_depth(enum reason reason, struct name name, int depth)
+{
+	return finding_of(reason, name_suffix(name, (unsigned)depth));
+}
+
+struct finding policy_for(const struct settings *settings, int64_t date, struct name name,
+			  uint16_t type)
+{
+	int anchor, exempt;
+
+	if (settings->dnssec == DNSSEC_OFF)
+		return finding_of(REASON_DNSSEC_OFF, NAME_ROOT);
+	/* A DS record belongs to the parent. */
+	if (type == TYPE_DS)
+		name = name_parent(name);
+	anchor = anchor_depth(settings, name);
+	/* RFC 7646 1.1: an anchor further down turns validation on again. */
+	exempt = negative_anchor_depth(settings, date, name);
+	if (exempt != NOWHERE && exempt >= anchor)
+		return at_depth(REASON_NEGATIVE_ANCHOR, name, exempt);
+	/* Private names too, since the lost anchor may have been theirs. */
+	if (settings->anchors_faulty)
+		return finding_of(REASON_ANCHORS_FAULTY, NAME_ROOT);
+	exempt = private_depth(settings, name, type);
+	if (exempt > anchor)
+		return at_depth(REASON_PRIVATE_NAME, name, exempt);
+	if (anchor == NOWHERE)
+		return finding_of(REASON_OUTSIDE_ANCHORS, NAME_ROOT);
+	return at_depth(REASON_NONE, name, anchor);
+}
+
+bool policy_is_local(const struct settings *settings, int64_t date, struct name name, uint16_t type)
+{
+	int anchor = anchor_depth(settings, name),
+	    marked = negative_anchor_depth(settings, date, name);
+
+	return (marked != NOWHERE && marked >= anchor) ||
+	       private_depth(settings, name, type) > anchor;
+}
+
+uint32_t policy_seconds_left(const struct settings *settings, int64_t date)
+{
+	uint64_t left = UINT32_MAX;
+
+	for (size_t i = 0; i < settings->insecure.count; i++)
+		if (settings->insecure.at[i].until > date)
+			left = min_u64(left, (uint64_t)(settings->insecure.at[i].until - date));
+	return (uint32_t)left;
+}

@@ -1,0 +1,21 @@
+/* What the settings alone say about a name. Nothing from the network has a part in it. */
+#ifndef STUBBORN_DNSSEC_POLICY_H
+#define STUBBORN_DNSSEC_POLICY_H
+
+#include "dnssec/validator.h"
+
+/*
+ * REASON_NONE when the records need proof, with the closest anchor as the zone. Otherwise they are
+ * exempt, or cannot be validated at all. The zone is a view of `name`.
+ */
+struct finding policy_for(const struct settings *settings, int64_t date, struct name name,
+			  uint16_t type);
+
+/* Whether the name is private or marked insecure, whatever the `dnssec` setting. */
+bool policy_is_local(const struct settings *settings, int64_t date, struct name name,
+		     uint16_t type);
+
+/* For how many seconds today's exemptions all stay in force. */
+uint32_t policy_seconds_left(const struct settings *settings, int64_t date);
+
+#endif

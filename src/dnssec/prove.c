@@ -1,0 +1,273 @@
+#include "dnssec/prove.h"
+
+#include "dnssec/chain.h"
+#include "dnssec/denial.h"
+#include "dnssec/keys.h"
+#include "dnssec/rdata.h"
+
+/* A zone whose keys are in hand. */
+struct signer {
+	struct name zone;
+	struct records keys;
+};
+
+/* The depth of the deepest zone that may sign for `owner`, or less than the anchor's if none may.
+ */
+static int deepest_signer(const struct link *link, struct name owner)
+{
+	/* DS is the parent's; DNSKEY gets here only where no zone starts. The root has no parent.
+	 */
+	bool from_above = link->type == TYPE_DNSKEY || (link->type == TYPE_DS && link->name.labels);
+
+	return owner.labels - (from_above && owner.labels == link->name.labels);
+}
+
+static struct finding fetch_signer(struct link *link, struct name zone, struct signer *signer)
+{
+	link->signer = signer->zone = zone;
+	return chain_keys(link->validator, zone, &signer->keys);
+}
+
+static enum reason verify_authority(const struct link *link, const struct signer *signer,
+				    const struct rrset *set, uint32_t ttl)
+{
+	struct seal seal;
+	enum reason reason = rrset_verify(link->validator, set, signer->zone, signer->keys, &seal);
+
+	if (!reason_passes(reason))
+		return reason;
+	/* RFC 4035 5.4: an expanded wildcard's NSEC could be passed off as any name's. */
+	if (seal.wildcard)
+		return REASON_WILDCARD_MISUSED;
+	kept_add_rrset(link->authority, set, &seal, ttl);
+	return reason;
+}
+
+/* Each is a set of its own: the two sides of a zone cut both have an NSEC at the same name. */
+static bool denial_set_at(const struct link *link, size_t index, struct rrset *set)
+{
+	const struct records authority = link->message->section[SECTION_AUTHORITY];
+	const struct record *record = &authority.at[index];
+
+	*set = (struct rrset){ record->owner, record->type, { record, 1 }, authority };
+	return record->class == CLASS_IN && (set->type == TYPE_NSEC || set->type == TYPE_NSEC3);
+}
+
+static bool is_for_other_side(const struct rrset *set, struct name zone)
+{
+	return set->type == TYPE_NSEC &&
+	       bitmap_has(nsec_of(set->pool.at).types, TYPE_SOA) != name_equal(set->owner, zone);
+}
+
+/* Collects the signer's NSEC or NSEC3 records. Every one must hold. */
+static enum reason gather_proof(const struct link *link, const struct signer *signer,
+				struct proof *proof)
+{
+	enum reason weakest = REASON_VALIDATED;
+
+	*proof = (struct proof){ .zone = signer->zone };
+	for (size_t i = 0; i < link->message->section[SECTION_AUTHORITY].count; i++) {
+		struct rrset set;
+		enum reason reason;
+
+		if (!denial_set_at(link, i, &set) || is_for_other_side(&set, signer->zone) ||
+		    (proof->count && set.type != proof->records[0]->type) ||
+		    !rrset_names_signer(&set, signer->zone))
+			continue;
+		if (proof->count == PROOF_RECORDS_MAX)
+			return REASON_TOO_MUCH_WORK;
+		reason = verify_authority(link, signer, &set, TTL_MAX);
+		if (!reason_passes(reason))
+			return reason;
+		weakest = reason == REASON_VALIDATED ? weakest : reason;
+		proof->records[proof->count++] = set.pool.at;
+	}
+	return proof->count ? weakest : REASON_PROOF_MISSING;
+}
+
+/* RFC 4035 5.3.4 */
+static enum reason prove_expansion(const struct link *link, const struct signer *signer,
+				   const struct rrset *set, const struct seal *seal)
+{
+	struct proof proof;
+	enum reason reason;
+
+	/* RFC 4592 4.4, 4.6 */
+	if (set->type == TYPE_DNAME || set->type == TYPE_DS)
+		return REASON_WILDCARD_MISUSED;
+	reason = gather_proof(link, signer, &proof);
+	if (reason != REASON_VALIDATED)
+		return reason;
+	if (proof.records[0]->type == TYPE_NSEC)
+		return nsec_allow_wildcard(&proof, set->owner, seal->encloser);
+	return nsec3_allow_wildcard(&proof, link->validator->budget, set->owner, seal->encloser);
+}
+
+static struct finding prove_rrset_by(struct link *link, const struct rrset *set, struct name zone)
+{
+	struct signer signer;
+	struct finding finding = fetch_signer(link, zone, &signer);
+	struct seal seal;
+
+	if (finding.reason != REASON_VALIDATED)
+		return finding;
+	finding.reason = rrset_verify(link->validator, set, zone, signer.keys, &seal);
+	if (finding.reason == REASON_VALIDATED && seal.wildcard)
+		finding.reason = prove_expansion(link, &signer, set, &seal);
+	if (reason_passes(finding.reason))
+		kept_add_rrset(link->records, set, &seal, TTL_MAX);
+	if (finding.reason == REASON_VALIDATED && set->type == TYPE_DS)
+		link->cut = CUT_SIGNED;
+	return finding;
+}
+
+static enum reason why_no_signer(const struct link *link, const struct rrset *set)
+{
+	if (link->type == TYPE_DS && set->type == TYPE_CNAME)
+		return REASON_ALIAS_FOR_DS;
+	for (size_t i = 0; i < set->signatures.count; i++)
+		if (rrset_is_covered_by(set, &set->signatures.at[i]))
+			return REASON_FOREIGN_SIGNER;
+	return REASON_SIGNATURE_MISSING;
+}
+
+struct finding prove_rrset(struct link *link, const struct rrset *set)
+{
+	struct finding first = finding_of(REASON_NONE, link->anchor);
+
+	if (set->type == TYPE_RRSIG)
+		return finding_of(REASON_UNVERIFIABLE_TYPE, link->anchor);
+	for (int depth = deepest_signer(link, set->owner); depth >= link->anchor.labels; depth--) {
+		struct name zone = name_suffix(set->owner, (unsigned)depth);
+		struct finding finding;
+
+		if (!rrset_names_signer(set, zone))
+			continue;
+		finding = prove_rrset_by(link, set, zone);
+		if (!reason_fails(finding.reason))
+			return finding;
+		first = first.reason ? first : finding;
+	}
+	return first.reason ? first : finding_of(why_no_signer(link, set), link->anchor);
+}
+
+static bool find_denying_zone(const struct link *link, struct name *zone)
+{
+	for (int depth = deepest_signer(link, link->name); depth >= link->anchor.labels; depth--) {
+		*zone = name_suffix(link->name, (unsigned)depth);
+		for (size_t i = 0; i < link->message->section[SECTION_AUTHORITY].count; i++) {
+			struct rrset set;
+
+			if (denial_set_at(link, i, &set) && rrset_names_signer(&set, *zone))
+				return true;
+		}
+	}
+	return false;
+}
+
+/* The response code is not signed, so it must say what the proof says. */
+static enum reason match_rcode(struct link *link, struct denial denial)
+{
+	const bool claims_no_name = link->message->rcode == RCODE_NXDOMAIN;
+
+	switch (denial.kind) {
+	case DENIAL_NO_NAME:
+		/* RFC 5155 8.6 and erratum 3441: in an opt-out span the name may exist unseen. */
+		return claims_no_name || denial.reason == REASON_OPT_OUT ? denial.reason
+									 : REASON_PROOF_MISMATCH;
+	case DENIAL_NO_TYPE:
+	case DENIAL_NO_DS:
+		return claims_no_name ? REASON_PROOF_MISMATCH : denial.reason;
+	case DENIAL_OPT_OUT_ONLY:
+		return claims_no_name ? REASON_PROOF_MISSING : denial.reason;
+	default:
+		return denial.reason;
+	}
+}
+
+static enum reason prove_soa(const struct link *link, const struct signer *signer)
+{
+	const struct records authority = link->message->section[SECTION_AUTHORITY];
+	const struct record *soa = records_find(authority, signer->zone, TYPE_SOA);
+	const struct rrset set = rrset_in(authority, signer->zone, TYPE_SOA);
+
+	if (!soa)
+		return REASON_VALIDATED;
+	return verify_authority(link, signer, &set,
+				min_u32(soa_negative_ttl(soa), NEGATIVE_TTL_MAX));
+}
+
+static enum reason prove_denial_by(struct link *link, const struct signer *signer)
+{
+	struct proof proof;
+	struct denial denial;
+	enum reason reason = gather_proof(link, signer, &proof), soa;
+
+	if (reason != REASON_VALIDATED)
+		return reason;
+	denial = proof.records[0]->type == TYPE_NSEC
+			 ? nsec_deny(&proof, link->name, link->type)
+			 : nsec3_deny(&proof, link->validator->budget, link->name, link->type);
+	reason = match_rcode(link, denial);
+	if (!reason_passes(reason))
+		return reason;
+	soa = prove_soa(link, signer);
+	if (soa != REASON_VALIDATED)
+		return soa;
+	link->compact = denial.kind == DENIAL_NO_NAME_COMPACT;
+	link->cut = denial.kind == DENIAL_NO_DS ? CUT_UNSIGNED : CUT_NONE;
+	return reason;
+}
+
+struct finding prove_denial(struct link *link)
+{
+	struct finding finding;
+	struct signer signer;
+	struct name zone;
+
+	if (!find_denying_zone(link, &zone))
+		return finding_of(REASON_PROOF_MISSING, link->anchor);
+	finding = fetch_signer(link, zone, &signer);
+	if (finding.reason == REASON_VALIDATED)
+		finding.reason = prove_denial_by(link, &signer);
+	return finding;
+}
+
+static enum reason as_anchor_reason(const struct link *link, const struct rrset *keys,
+				    enum reason reason)
+{
+	if (!link->name.labels && !rrset_names_signer(keys, link->name) &&
+	    reason_verdict(reason) == VERDICT_BOGUS)
+		return REASON_UPSTREAM_STRIPS;
+	/* An anchor that cannot be used must not leave its domain unprotected. */
+	if (reason == REASON_WEAK_KEY)
+		return REASON_NO_USABLE_ANCHOR;
+	return reason == REASON_DS_MISMATCH ? REASON_ANCHOR_MISMATCH : reason;
+}
+
+struct finding prove_zone_keys(struct link *link)
+{
+	const struct settings *settings = link->validator->settings;
+	const struct rrset keys =
+		rrset_in(link->message->section[SECTION_ANSWER], link->name, TYPE_DNSKEY);
+	const bool anchored = link->name.labels == link->anchor.labels;
+	struct records vouchers = { settings->anchors, settings->anchor_count };
+	enum reason reason;
+	struct seal seal;
+
+	link->signer = link->name;
+	if (!anchored) {
+		struct finding finding = chain_delegation(link->validator, link->name, &vouchers);
+
+		if (finding.reason != REASON_VALIDATED || !vouchers.count)
+			return finding;
+	}
+	reason = keys_authenticate(link->validator, &keys, vouchers, &seal);
+	if (anchored)
+		reason = as_anchor_reason(link, &keys, reason);
+	if (reason == REASON_VALIDATED) {
+		kept_add_rrset(link->records, &keys, &seal, TTL_MAX);
+		link->cut = CUT_SIGNED;
+	}
+	return finding_of(reason, link->name);
+}

@@ -1,0 +1,271 @@
+#include "dnssec/signature.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "crypto/crypto.h"
+#include "dnssec/rdata.h"
+
+enum { KEY_ZONE = 0x0100, KEY_REVOKED = 0x0080, KEY_PROTOCOL = 3, RSA_BITS_MIN = 1024 };
+
+bool algorithm_is_usable(const struct settings *settings, uint8_t algorithm)
+{
+	bool retired = algorithm == ALGORITHM_RSASHA1 || algorithm == ALGORITHM_RSASHA1_NSEC3;
+
+	return crypto_knows_algorithm(algorithm) && (!retired || settings->legacy_algorithms);
+}
+
+bool key_is_usable(const struct settings *settings, const struct record *key)
+{
+	struct dnskey dnskey = dnskey_of(key);
+
+	return (dnskey.flags & (KEY_ZONE | KEY_REVOKED)) == KEY_ZONE &&
+	       dnskey.protocol == KEY_PROTOCOL && algorithm_is_usable(settings, dnskey.algorithm);
+}
+
+bool key_is_weak(const struct settings *settings, const struct record *key)
+{
+	struct dnskey dnskey = dnskey_of(key);
+	unsigned bits = crypto_rsa_bits(dnskey.algorithm, dnskey.key);
+
+	return bits && bits < RSA_BITS_MIN && !settings->legacy_algorithms;
+}
+
+bool rrset_is_covered_by(const struct rrset *set, const struct record *record)
+{
+	return record_is(record, set->owner, TYPE_RRSIG) && rrsig_of(record).covered == set->type;
+}
+
+bool rrset_names_signer(const struct rrset *set, struct name signer)
+{
+	for (size_t i = 0; i < set->signatures.count; i++) {
+		const struct record *record = &set->signatures.at[i];
+
+		if (rrset_is_covered_by(set, record) && name_equal(rrsig_of(record).signer, signer))
+			return true;
+	}
+	return false;
+}
+
+/* The set's data in canonical form and order (RFC 4034 6.2, 6.3). One allocation. */
+struct canonical {
+	size_t count, size;
+	struct bytes rdata[];
+};
+
+static int compare_rdata(const void *a, const void *b)
+{
+	return bytes_compare(*(const struct bytes *)a, *(const struct bytes *)b);
+}
+
+static struct canonical *canonical_new(const struct rrset *set)
+{
+	size_t count = 0, size = 0;
+	struct canonical *canonical;
+	struct writer storage;
+
+	for (size_t i = 0; i < set->pool.count; i++) {
+		if (record_is(&set->pool.at[i], set->owner, set->type)) {
+			count++;
+			size += set->pool.at[i].rdata.size;
+		}
+	}
+	canonical = memory_alloc(sizeof *canonical + count * sizeof(struct bytes) + size);
+	if (!canonical)
+		return NULL;
+	*canonical = (struct canonical){ .size = size };
+	storage = writer_over(canonical->rdata + count, size);
+	for (size_t i = 0; i < set->pool.count; i++) {
+		struct reader rdata = reader_over(set->pool.at[i].rdata);
+		size_t start = storage.size;
+
+		if (!record_is(&set->pool.at[i], set->owner, set->type))
+			continue;
+		rdata_rewrite(&rdata, set->type, RDATA_CANONICAL, &storage);
+		canonical->rdata[canonical->count++] = writer_since(&storage, start);
+	}
+	qsort(canonical->rdata, canonical->count, sizeof(struct bytes), compare_rdata);
+	return canonical;
+}
+
+/* RFC 4035 5.3.2. */
+static void write_signed_data(struct writer *out, const struct rrset *set,
+			      const struct canonical *canonical, const struct rrsig *rrsig)
+{
+	struct name owner = set->owner;
+	struct name_buf wildcard;
+
+	if (rrsig->labels < owner.labels &&
+	    name_wildcard_of(&wildcard, name_suffix(owner, rrsig->labels)))
+		owner = name_of(&wildcard);
+	writer_bytes(out, rrsig->fixed);
+	writer_lower_name(out, rrsig->signer);
+	for (size_t i = 0; i < canonical->count; i++) {
+		if (i && bytes_equal(canonical->rdata[i], canonical->rdata[i - 1]))
+			continue;
+		writer_lower_name(out, owner);
+		writer_u16(out, set->type);
+		writer_u16(out, CLASS_IN);
+		writer_u32(out, rrsig->original_ttl);
+		writer_u16(out, (uint16_t)canonical->rdata[i].size);
+		writer_bytes(out, canonical->rdata[i]);
+	}
+}
+
+static enum reason check_signature(const struct rrset *set, const struct rrsig *rrsig,
+				   const struct record *key)
+{
+	struct canonical *canonical = canonical_new(set);
+	struct writer data = writer_over(NULL, SIZE_MAX);
+	enum crypto_result result;
+
+	if (!canonical)
+		return REASON_NO_RESOURCES;
+	write_signed_data(&data, set, canonical, rrsig);
+	data = writer_over(memory_alloc(data.size), data.size);
+	write_signed_data(&data, set, canonical, rrsig);
+	memory_free(canonical);
+	if (!data.data)
+		return REASON_NO_RESOURCES;
+	result = crypto_verify(rrsig->algorithm, dnskey_of(key).key, writer_since(&data, 0),
+			       rrsig->signature);
+	memory_free(data.data);
+	if (result == CRYPTO_FAILED)
+		return REASON_CRYPTO_UNAVAILABLE;
+	return result == CRYPTO_GOOD ? REASON_VALIDATED : REASON_BAD_SIGNATURE;
+}
+
+/* RFC 4034 3.1.5: dates are serial numbers, and wrap in 2106. */
+static bool is_after(uint32_t a, uint32_t b)
+{
+	return a != b && a - b <= INT32_MAX;
+}
+
+struct search {
+	const struct validator *validator;
+	const struct rrset *set;
+	struct name signer;
+	struct records keys;
+	unsigned failures_left;
+	enum reason reason; /* the best so far */
+};
+
+/* Returns whether this signature and key end the search, for better or worse. */
+static bool try_pair(struct search *search, const struct rrsig *rrsig, const struct record *key,
+		     bool *holds)
+{
+	const struct validator *validator = search->validator;
+	const uint32_t now = (uint32_t)validator->date;
+	enum reason reason;
+
+	if (is_after(now, rrsig->expiration))
+		reason = REASON_EXPIRED;
+	else if (is_after(rrsig->inception, now))
+		reason = REASON_NOT_YET_VALID;
+	else if (!search->failures_left || !budget_take(&validator->budget->signatures, 1))
+		reason = REASON_TOO_MUCH_WORK;
+	else
+		reason = check_signature(search->set, rrsig, key);
+	*holds = reason == REASON_VALIDATED;
+	if (*holds && key_is_weak(validator->settings, key)) {
+		search->reason = REASON_WEAK_KEY;
+		return false;
+	}
+	search->failures_left -= reason == REASON_BAD_SIGNATURE;
+	if (reason != REASON_EXPIRED && reason != REASON_NOT_YET_VALID &&
+	    reason != REASON_BAD_SIGNATURE) {
+		search->reason = reason;
+		return true;
+	}
+	if (search->reason == REASON_UNKNOWN_KEY)
+		search->reason = reason;
+	return false;
+}
+
+static struct seal seal_of(const struct search *search, const struct record *record)
+{
+	const struct name owner = search->set->owner;
+	struct rrsig rrsig = rrsig_of(record);
+
+	return (struct seal){
+		.rrsig = record,
+		/* RFC 4035 5.3.3 */
+		.ttl = min_u32(min_u32(record->ttl, rrsig.original_ttl),
+			       rrsig.expiration - (uint32_t)search->validator->date),
+		.wildcard = rrsig.labels < owner.labels - name_is_wildcard(owner),
+		.encloser = name_suffix(owner, rrsig.labels),
+	};
+}
+
+static bool try_signature(struct search *search, const struct record *record, struct seal *seal)
+{
+	struct rrsig rrsig = rrsig_of(record);
+
+	/* RFC 4035 5.3.1. A wildcard above the signer would lie outside its zone. */
+	if (!name_equal(rrsig.signer, search->signer) || rrsig.labels > search->set->owner.labels ||
+	    rrsig.labels < search->signer.labels)
+		return false;
+	for (size_t i = 0; i < search->keys.count; i++) {
+		const struct record *key = &search->keys.at[i];
+		bool ends, holds;
+
+		if (!record_is(key, search->signer, TYPE_DNSKEY) ||
+		    dnskey_of(key).algorithm != rrsig.algorithm ||
+		    dnskey_tag(key) != rrsig.key_tag ||
+		    !key_is_usable(search->validator->settings, key))
+			continue;
+		ends = try_pair(search, &rrsig, key, &holds);
+		if (holds)
+			*seal = seal_of(search, record);
+		if (ends)
+			return true;
+	}
+	return false;
+}
+
+/* RFC 4034 3.1.3: a set is an expanded wildcard or it is not, whichever key signs it. */
+static bool labels_agree(const struct rrset *set, struct name signer)
+{
+	int labels = -1;
+
+	for (size_t i = 0; i < set->signatures.count; i++) {
+		struct rrsig rrsig;
+
+		if (!rrset_is_covered_by(set, &set->signatures.at[i]))
+			continue;
+		rrsig = rrsig_of(&set->signatures.at[i]);
+		if (!name_equal(rrsig.signer, signer))
+			continue;
+		if (labels >= 0 && labels != rrsig.labels)
+			return false;
+		labels = rrsig.labels;
+	}
+	return true;
+}
+
+enum reason rrset_verify(const struct validator *validator, const struct rrset *set,
+			 struct name signer, struct records keys, struct seal *seal)
+{
+	struct search search = { validator,         set, signer, keys, BAD_SIGNATURES_PER_RRSET,
+				 REASON_UNKNOWN_KEY };
+
+	/* RFC 4035 5.3.1: otherwise any signed zone could vouch for names outside itself. */
+	if (!name_within(set->owner, signer))
+		return REASON_FOREIGN_SIGNER;
+	if (!rrset_names_signer(set, signer))
+		return REASON_SIGNATURE_MISSING;
+	if (!labels_agree(set, signer))
+		return REASON_WILDCARD_MISUSED;
+	for (size_t i = 0; i < set->signatures.count; i++) {
+		const struct record *record = &set->signatures.at[i];
+
+		if (!rrset_is_covered_by(set, record))
+			continue;
+		/* Matching is cheap, but signatures times keys is not. */
+		if (!budget_take(&validator->budget->hashes, (unsigned)keys.count))
+			return REASON_TOO_MUCH_WORK;
+		if (try_signature(&search, record, seal))
+			break;
+	}
+	return search.reason;
+}

@@ -1,0 +1,352 @@
+#include "dnssec/validation.h"
+
+#include "base/memory.h"
+#include "dnssec/chain.h"
+#include "dnssec/policy.h"
+#include "dnssec/prove.h"
+#include "dnssec/rdata.h"
+
+/* The CNAME that a DNAME implies. We make our own, since the one in the message is unsigned. */
+struct synthesis {
+	struct synthesis *next;
+	struct name_buf owner, target;
+};
+
+struct validation {
+	const struct message *message;
+	struct answer draft; /* `target` is the name that the next link is about */
+	struct kept records, authority;
+	struct synthesis *syntheses;
+	unsigned aliases;
+	bool starts_exempt, denied, finished;
+	struct finding first_failure; /* of this link, while the walk looks for an excuse */
+	bool inherited;
+};
+
+struct validation *validation_new(const struct message *message, uint64_t born, uint8_t scope)
+{
+	struct validation *validation = memory_zeroed(sizeof *validation);
+
+	if (!validation)
+		return NULL;
+	validation->message = message;
+	validation->draft.name = validation->draft.target = name_of(&message->head.name);
+	validation->draft.type = message->head.type;
+	validation->draft.reason = REASON_VALIDATED;
+	validation->draft.born = born;
+	validation->draft.scope = scope;
+	return validation;
+}
+
+void validation_free(struct validation *validation)
+{
+	if (!validation)
+		return;
+	while (validation->syntheses) {
+		struct synthesis *synthesis = validation->syntheses;
+
+		validation->syntheses = synthesis->next;
+		memory_free(synthesis);
+	}
+	kept_clear(&validation->records);
+	kept_clear(&validation->authority);
+	memory_free(validation);
+}
+
+bool validation_inherited_failure(const struct validation *validation)
+{
+	return validation->inherited;
+}
+
+static struct records answers_of(const struct link *link)
+{
+	return link->message->section[SECTION_ANSWER];
+}
+
+static bool answers_question(const struct link *link, const struct record *record)
+{
+	if (link->type == TYPE_ANY)
+		return record->type != TYPE_RRSIG && record_is(record, link->name, record->type);
+	return record_is(record, link->name, link->type);
+}
+
+/* The first record of what the message says about the link's name, or NULL for a denial. */
+static const struct record *find_subject(const struct link *link)
+{
+	const struct records answers = answers_of(link);
+	const struct record *dname = NULL, *data = NULL;
+
+	for (size_t i = 0; i < answers.count; i++) {
+		const struct record *record = &answers.at[i];
+
+		/* A DNAME above the name's own anchor has no say over it. */
+		if (record->type == TYPE_DNAME && record->class == CLASS_IN &&
+		    name_below(link->name, record->owner) &&
+		    record->owner.labels >= link->anchor.labels &&
+		    (!dname || record->owner.labels < dname->owner.labels))
+			dname = record;
+		if (!data && answers_question(link, record))
+			data = record;
+	}
+	if (dname || data)
+		return dname ? dname : data;
+	return records_find(answers, link->name, TYPE_CNAME);
+}
+
+static bool is_redirection(const struct link *link, const struct record *subject)
+{
+	return subject->owner.labels < link->name.labels;
+}
+
+/* Steps *index through the sets that make up the link: one, except for a question of type ANY. */
+static bool next_set(const struct link *link, const struct record *subject, size_t *index,
+		     struct rrset *set)
+{
+	const struct records answers = answers_of(link);
+	const bool several = link->type == TYPE_ANY && !is_redirection(link, subject);
+
+	while (*index < answers.count) {
+		const struct record *record = &answers.at[(*index)++];
+
+		if (several ? answers_question(link, record) &&
+				      record == records_find(answers, link->name, record->type)
+			    : record == subject) {
+			*set = rrset_in(answers, record->owner, record->type);
+			return true;
+		}
+	}
+	return false;
+}
+
+static struct finding prove_upward(struct link *link, const struct record *subject)
+{
+	struct finding finding = finding_of(REASON_VALIDATED, link->anchor);
+	struct rrset set;
+
+	if (link->type == TYPE_DNSKEY) {
+		finding = prove_zone_keys(link);
+		if (finding.reason != REASON_VALIDATED || link->cut == CUT_SIGNED)
+			return finding;
+	}
+	if (!subject)
+		return prove_denial(link);
+	for (size_t i = 0; finding.reason == REASON_VALIDATED && next_set(link, subject, &i, &set);)
+		finding = prove_rrset(link, &set);
+	return finding;
+}
+
+static bool is_unsigned_reply(enum reason reason)
+{
+	return reason == REASON_SIGNATURE_MISSING || reason == REASON_PROOF_MISSING ||
+	       reason == REASON_ALIAS_FOR_DS;
+}
+
+/* The proof failed. That is no fault if `name` turns out to lie in an unsigned zone. */
+static struct finding seek_excuse(const struct link *link, struct name name, struct finding failure)
+{
+	struct finding walk = chain_walk(link->validator, name, link->anchor);
+	struct records keys;
+
+	/* Weak keys show only in the zone's DNSKEY set, which no step of the walk has needed. */
+	if (walk.reason == REASON_VALIDATED && walk.zone.labels == name.labels &&
+	    link->type != TYPE_DNSKEY)
+		walk = chain_keys(link->validator, walk.zone, &keys);
+	if (!walk.reason || reason_is_insecure(walk.reason))
+		return walk;
+	/* A broken link higher up says more than a server that failed further down. */
+	if (reason_verdict(walk.reason) == VERDICT_BOGUS &&
+	    reason_verdict(failure.reason) != VERDICT_BOGUS)
+		return walk;
+	if (failure.inherited || failure.zone.labels > link->anchor.labels ||
+	    !is_unsigned_reply(failure.reason))
+		return failure;
+	/* Whether signatures were due is known only if the walk got through. */
+	return reason_fails(walk.reason) ? walk : finding_of(failure.reason, walk.zone);
+}
+
+static struct finding judge_link(struct validation *validation, struct link *link,
+				 const struct record *subject)
+{
+	struct name owner = link->type == TYPE_DS ? name_parent(link->name) : link->name;
+
+	if (subject && is_redirection(link, subject))
+		owner = subject->owner;
+	if (!validation->first_failure.reason) {
+		struct finding finding = chain_nearest(link->validator, owner, link->anchor);
+
+		if (finding.reason == REASON_VALIDATED)
+			finding = prove_upward(link, subject);
+		if (!finding.reason) {
+			/* Below an unsigned delegation, the signer's keys may never come. */
+			struct finding walk =
+				chain_walk(link->validator, link->signer, link->anchor);
+
+			return reason_is_insecure(walk.reason) ? walk : finding;
+		}
+		if (reason_passes(finding.reason))
+			return finding;
+		validation->first_failure = finding;
+	}
+	return seek_excuse(link, owner, validation->first_failure);
+}
+
+static const struct record *find_soa(struct records authority, struct name name)
+{
+	for (size_t i = 0; i < authority.count; i++)
+		if (record_is(&authority.at[i], name_suffix(name, authority.at[i].owner.labels),
+			      TYPE_SOA))
+			return &authority.at[i];
+	return NULL;
+}
+
+/* Those that were proved are there already, with the TTL that their signatures allow. */
+static void keep_unproved(const struct link *link, const struct record *subject)
+{
+	const struct record *soa;
+	struct rrset set;
+
+	for (size_t i = 0; subject && next_set(link, subject, &i, &set);)
+		kept_add_rrset(link->records, &set, NULL, TTL_MAX);
+	soa = subject ? NULL : find_soa(link->message->section[SECTION_AUTHORITY], link->name);
+	if (soa)
+		kept_add(link->authority, soa, min_u32(soa_negative_ttl(soa), NEGATIVE_TTL_MAX));
+}
+
+static enum reason synthesise(struct validation *validation, const struct record *dname)
+{
+	struct synthesis *made = memory_alloc(sizeof *made);
+	struct record cname = { .type = TYPE_CNAME, .class = CLASS_IN };
+
+	if (!made)
+		return REASON_NO_RESOURCES;
+	made->next = validation->syntheses;
+	validation->syntheses = made;
+	name_store_lower(&made->owner, validation->draft.target);
+	cname.owner = name_of(&made->owner);
+	if (!name_join(&made->target, cname.owner,
+		       cname.owner.labels - (unsigned)dname->owner.labels, record_target(dname)))
+		return REASON_ALIAS_TOO_LONG;
+	cname.rdata = name_bytes(name_of(&made->target));
+	kept_add(&validation->records, &cname, min_u32(dname->ttl, TTL_MAX));
+	return REASON_NONE;
+}
+
+/* Moves on to the alias's target, or finishes. Returns a failure, or REASON_NONE. */
+static enum reason advance(struct validation *validation, const struct link *link,
+			   const struct record *subject)
+{
+	struct answer *draft = &validation->draft;
+	const bool redirected = subject && is_redirection(link, subject);
+	enum reason failure = redirected ? synthesise(validation, subject) : REASON_NONE;
+
+	if (failure)
+		return failure;
+	if (!subject || (redirected ? link->type == TYPE_CNAME : answers_question(link, subject))) {
+		validation->finished = true;
+		validation->denied = !subject;
+		draft->cut = draft->reason == REASON_VALIDATED ? link->cut : CUT_NONE;
+		draft->compact = link->compact;
+		if (!subject)
+			draft->rcode = link->compact ? RCODE_NXDOMAIN : link->message->rcode;
+		return REASON_NONE;
+	}
+	if (++validation->aliases > ALIASES_MAX)
+		return REASON_TOO_MANY_ALIASES;
+	draft->target =
+		redirected ? name_of(&validation->syntheses->target) : record_target(subject);
+	return REASON_NONE;
+}
+
+/* Whether the message leaves an alias's target to a question of its own. */
+static bool stops_short(const struct validation *validation, const struct link *link,
+			const struct record *subject, bool needs_proof)
+{
+	const struct records authority = link->message->section[SECTION_AUTHORITY];
+
+	if (!validation->aliases)
+		return false;
+	/* A chain of trust never follows an alias. */
+	if (link->type == TYPE_DS || link->type == TYPE_DNSKEY)
+		return true;
+	/* Servers of private names add the target's records without signatures. */
+	if (validation->starts_exempt && needs_proof)
+		return true;
+	if (subject || link->message->rcode == RCODE_NXDOMAIN || find_soa(authority, link->name))
+		return false;
+	for (size_t i = 0; i < authority.count; i++)
+		if (authority.at[i].type == TYPE_NSEC || authority.at[i].type == TYPE_NSEC3)
+			return !needs_proof || validation->authority.count;
+	return true;
+}
+
+/* Settles the next link. Returns a finding that passes if the caller should go on. */
+static struct finding take_link(struct validation *validation, const struct validator *validator)
+{
+	struct answer *draft = &validation->draft;
+	struct finding finding =
+		policy_for(validator->settings, validator->date, draft->target, draft->type);
+	struct link link = { .validator = validator,
+			     .message = validation->message,
+			     .records = &validation->records,
+			     .authority = &validation->authority,
+			     .name = draft->target,
+			     .anchor = finding.reason ? NAME_ROOT : finding.zone,
+			     .type = draft->type };
+	const struct record *subject = find_subject(&link);
+	enum reason failure;
+
+	if (stops_short(validation, &link, subject, !finding.reason)) {
+		validation->finished = draft->unfinished = true;
+		return finding_of(REASON_VALIDATED, draft->zone);
+	}
+	if (!validation->aliases)
+		validation->starts_exempt = finding.reason != REASON_NONE;
+	if (!finding.reason)
+		finding = judge_link(validation, &link, subject);
+	if (!reason_passes(finding.reason))
+		return finding;
+	validation->first_failure.reason = REASON_NONE;
+	if (finding.reason != REASON_VALIDATED)
+		keep_unproved(&link, subject);
+	/* A chain is as strong as its weakest link. */
+	if (draft->reason == REASON_VALIDATED) {
+		draft->reason = finding.reason;
+		draft->zone = finding.zone;
+	}
+	failure = advance(validation, &link, subject);
+	return failure ? finding_of(failure, finding.zone) : finding;
+}
+
+static uint32_t lowest_ttl(struct records records, uint32_t ttl)
+{
+	for (size_t i = 0; i < records.count; i++)
+		ttl = min_u32(ttl, records.at[i].ttl);
+	return ttl;
+}
+
+const struct answer *validation_run(struct validation *validation,
+				    const struct validator *validator)
+{
+	struct answer *draft = &validation->draft;
+
+	while (!validation->finished) {
+		struct finding finding = take_link(validation, validator);
+
+		if (!finding.reason)
+			return NULL;
+		validation->inherited = finding.inherited;
+		if (!reason_passes(finding.reason))
+			return answer_failure(draft->name, draft->type, finding.reason,
+					      finding.zone);
+	}
+	if (validation->records.failed || validation->authority.failed)
+		return answer_failure(draft->name, draft->type, REASON_NO_RESOURCES, NAME_ROOT);
+	draft->records = kept_records(&validation->records);
+	draft->authority = kept_records(&validation->authority);
+	draft->ttl = policy_seconds_left(validator->settings, validator->date);
+	draft->ttl = lowest_ttl(draft->authority, lowest_ttl(draft->records, draft->ttl));
+	/* RFC 2308 5: a denial without an SOA has no lifetime. */
+	if (validation->denied && !find_soa(draft->authority, draft->target))
+		draft->ttl = 0;
+	return answer_new(draft);
+}

@@ -1,0 +1,146 @@
+#include "dnssec/verdict.h"
+
+enum {
+	EDE_NONE = NO_EXTENDED_ERROR,
+	EDE_OTHER = 0,
+	EDE_UNSUPPORTED_ALGORITHM = 1,
+	EDE_UNSUPPORTED_DIGEST = 2,
+	EDE_INDETERMINATE = 5,
+	EDE_BOGUS = 6,
+	EDE_EXPIRED = 7,
+	EDE_NOT_YET_VALID = 8,
+	EDE_DNSKEY_MISSING = 9,
+	EDE_RRSIGS_MISSING = 10,
+	EDE_NSEC_MISSING = 12,
+	EDE_NO_REACHABLE_AUTHORITY = 22,
+	EDE_NETWORK_ERROR = 23,
+	EDE_UNSUPPORTED_ITERATIONS = 27,
+};
+
+#define ROW(reason, verdict, code, slug, explanation)                                              \
+	[REASON_##reason] = { VERDICT_##verdict, EDE_##code, slug, explanation }
+
+static const struct {
+	enum verdict verdict;
+	int extended_error;
+	const char *slug, *explanation;
+} reasons[REASONS] = {
+	ROW(NONE, UNCHECKED, NONE, "undecided", "validation has not finished"),
+	ROW(CHECKING_DISABLED, UNCHECKED, NONE, "checking-disabled",
+	    "the caller asked for no validation"),
+	ROW(VALIDATED, SECURE, NONE, "validated", "signatures lead to a trust anchor"),
+
+	ROW(UNSIGNED_DELEGATION, INSECURE, NONE, "unsigned-delegation",
+	    "the parent proves that the zone is not signed"),
+	ROW(OPT_OUT, INSECURE, NONE, "opt-out",
+	    "the name lies in a span that its zone leaves unsigned"),
+	ROW(UNSUPPORTED_ALGORITHM, INSECURE, UNSUPPORTED_ALGORITHM, "unsupported-algorithm",
+	    "the zone uses only unknown or retired algorithms"),
+	ROW(UNSUPPORTED_DIGEST, INSECURE, UNSUPPORTED_DIGEST, "unsupported-digest",
+	    "the zone's DS records use only unknown digests"),
+	ROW(WEAK_KEY, INSECURE, UNSUPPORTED_ALGORITHM, "weak-key",
+	    "the zone signs with an RSA key under 1024 bits"),
+	ROW(OUTSIDE_ANCHORS, INSECURE, NONE, "outside-anchors", "no trust anchor covers the name"),
+	ROW(PRIVATE_NAME, INSECURE, NONE, "private-name", "private names are not validated"),
+	ROW(PRIVATE_TLD, INSECURE, NONE, "private-tld",
+	    "the root proves that the top-level domain is not public"),
+	ROW(NEGATIVE_ANCHOR, INSECURE, NONE, "negative-anchor",
+	    "the settings mark the domain as insecure"),
+	ROW(DNSSEC_OFF, INSECURE, NONE, "dnssec-off", "the settings turn validation off"),
+
+	ROW(BAD_SIGNATURE, BOGUS, BOGUS, "bad-signature",
+	    "the signature does not match the records"),
+	ROW(EXPIRED, BOGUS, EXPIRED, "signature-expired",
+	    "the signature has expired, or this host's clock is ahead"),
+	ROW(NOT_YET_VALID, BOGUS, NOT_YET_VALID, "signature-not-yet-valid",
+	    "the signature is not valid yet, or this host's clock is behind"),
+	ROW(SIGNATURE_MISSING, BOGUS, RRSIGS_MISSING, "signature-missing",
+	    "the zone is signed, but the records came without a signature"),
+	ROW(FOREIGN_SIGNER, BOGUS, BOGUS, "foreign-signer",
+	    "the signature is from a zone that cannot vouch for the name"),
+	ROW(UNKNOWN_KEY, BOGUS, DNSKEY_MISSING, "unknown-key",
+	    "no signature is by a usable key of the zone"),
+	ROW(KEYS_MISSING, BOGUS, DNSKEY_MISSING, "keys-missing",
+	    "the zone should have keys, but none came"),
+	ROW(DS_MISMATCH, BOGUS, DNSKEY_MISSING, "ds-mismatch",
+	    "the zone's keys are not signed by one that its parent lists"),
+	ROW(ANCHOR_MISMATCH, BOGUS, DNSKEY_MISSING, "anchor-mismatch",
+	    "the keys are not signed by a trust anchor, which may be out of date"),
+	ROW(UPSTREAM_STRIPS, BOGUS, RRSIGS_MISSING, "upstream-strips-dnssec",
+	    "the name server does not pass signatures on, even the root's"),
+	ROW(ALIAS_FOR_DS, BOGUS, NSEC_MISSING, "alias-for-ds",
+	    "an unsigned alias came where the parent's word on a delegation is needed"),
+	ROW(PROOF_MISSING, BOGUS, NSEC_MISSING, "proof-missing",
+	    "a denial or wildcard came without complete proof"),
+	ROW(PROOF_MISMATCH, BOGUS, BOGUS, "proof-mismatch",
+	    "the signed proof contradicts the denial"),
+	ROW(WILDCARD_MISUSED, BOGUS, BOGUS, "wildcard-misused",
+	    "a wildcard stands in for a record that cannot be one"),
+	ROW(TOO_MANY_ITERATIONS, BOGUS, UNSUPPORTED_ITERATIONS, "too-many-iterations",
+	    "the zone's NSEC3 records use more than 150 iterations"),
+	ROW(TOO_MUCH_WORK, BOGUS, BOGUS, "too-much-work",
+	    "validation needs more signatures or hashes than a lookup may spend"),
+
+	ROW(TIMEOUT, INDETERMINATE, NO_REACHABLE_AUTHORITY, "timeout",
+	    "no valid response came in time"),
+	ROW(UNREACHABLE, INDETERMINATE, NETWORK_ERROR, "unreachable",
+	    "no name server can be reached"),
+	ROW(SERVER_FAILURE, INDETERMINATE, NO_REACHABLE_AUTHORITY, "server-failure",
+	    "the name server could not find an answer"),
+	ROW(SERVER_REFUSED, INDETERMINATE, NO_REACHABLE_AUTHORITY, "server-refused",
+	    "the name server refused the query"),
+	ROW(SERVER_REJECTS_FORMAT, INDETERMINATE, NETWORK_ERROR, "server-rejects-format",
+	    "the name server does not understand a DNSSEC query"),
+	ROW(SERVER_LAME, INDETERMINATE, NO_REACHABLE_AUTHORITY, "server-lame",
+	    "the name server does not offer recursion"),
+	ROW(TRUNCATED, INDETERMINATE, NETWORK_ERROR, "truncated",
+	    "the answer is too large for UDP, and TCP failed"),
+	ROW(UNCONFIRMED, INDETERMINATE, NETWORK_ERROR, "unconfirmed",
+	    "only replies with signs of forgery came, and nothing confirmed them"),
+	ROW(TOO_MANY_ALIASES, INDETERMINATE, OTHER, "too-many-aliases",
+	    "the aliases form a loop or too long a chain"),
+	ROW(ALIAS_TOO_LONG, INDETERMINATE, OTHER, "alias-too-long",
+	    "a DNAME leads to a name that is too long"),
+	ROW(TOO_MANY_QUESTIONS, INDETERMINATE, OTHER, "too-many-questions",
+	    "the lookup needs more questions than it may ask"),
+	ROW(UNVERIFIABLE_TYPE, INDETERMINATE, INDETERMINATE, "unverifiable-type",
+	    "signatures cannot be validated apart from their records"),
+	ROW(NO_RESOURCES, INDETERMINATE, OTHER, "no-resources",
+	    "the process is out of memory, descriptors or random bytes"),
+	ROW(CRYPTO_UNAVAILABLE, INDETERMINATE, INDETERMINATE, "crypto-unavailable",
+	    "the code that checks signatures could not be loaded or run"),
+	ROW(ANCHORS_FAULTY, INDETERMINATE, INDETERMINATE, "anchors-faulty",
+	    "the trust anchor file is unreadable or faulty"),
+	ROW(NO_USABLE_ANCHOR, INDETERMINATE, INDETERMINATE, "no-usable-anchor",
+	    "every trust anchor for the name is of an unsupported kind"),
+	ROW(SETTINGS_FAULTY, INDETERMINATE, OTHER, "settings-faulty",
+	    "the settings are unreadable, or name no valid server"),
+};
+
+enum verdict reason_verdict(enum reason reason)
+{
+	return reasons[reason].verdict;
+}
+
+const char *reason_slug(enum reason reason)
+{
+	return reasons[reason].slug;
+}
+
+const char *reason_explanation(enum reason reason)
+{
+	return reasons[reason].explanation;
+}
+
+int reason_extended_error(enum reason reason)
+{
+	return reasons[reason].extended_error;
+}
+
+const char *verdict_name(enum verdict verdict)
+{
+	static const char *const names[] = { "unchecked", "bogus", "indeterminate", "insecure",
+					     "secure" };
+
+	return names[verdict];
+}

@@ -1,0 +1,98 @@
+/* Why a lookup ended as it did. Each reason implies one verdict. */
+#ifndef STUBBORN_DNSSEC_VERDICT_H
+#define STUBBORN_DNSSEC_VERDICT_H
+
+#include "base/bytes.h"
+
+enum verdict {
+	VERDICT_UNCHECKED = 0,
+	VERDICT_BOGUS,
+	VERDICT_INDETERMINATE,
+	VERDICT_INSECURE,
+	VERDICT_SECURE,
+};
+
+enum reason {
+	REASON_NONE = 0, /* not decided yet */
+	REASON_CHECKING_DISABLED,
+	REASON_VALIDATED,
+
+	REASON_UNSIGNED_DELEGATION,
+	REASON_OPT_OUT,
+	REASON_UNSUPPORTED_ALGORITHM,
+	REASON_UNSUPPORTED_DIGEST,
+	REASON_WEAK_KEY,
+	REASON_OUTSIDE_ANCHORS,
+	REASON_PRIVATE_NAME,
+	REASON_PRIVATE_TLD,
+	REASON_NEGATIVE_ANCHOR,
+	REASON_DNSSEC_OFF,
+
+	REASON_BAD_SIGNATURE,
+	REASON_EXPIRED,
+	REASON_NOT_YET_VALID,
+	REASON_SIGNATURE_MISSING,
+	REASON_FOREIGN_SIGNER,
+	REASON_UNKNOWN_KEY,
+	REASON_KEYS_MISSING,
+	REASON_DS_MISMATCH,
+	REASON_ANCHOR_MISMATCH,
+	REASON_UPSTREAM_STRIPS,
+	REASON_ALIAS_FOR_DS,
+	REASON_PROOF_MISSING,
+	REASON_PROOF_MISMATCH,
+	REASON_WILDCARD_MISUSED,
+	REASON_TOO_MANY_ITERATIONS,
+	REASON_TOO_MUCH_WORK,
+
+	REASON_TIMEOUT,
+	REASON_UNREACHABLE,
+	REASON_SERVER_FAILURE,
+	REASON_SERVER_REFUSED,
+	REASON_SERVER_REJECTS_FORMAT,
+	REASON_SERVER_LAME,
+	REASON_TRUNCATED,
+	REASON_UNCONFIRMED,
+	REASON_TOO_MANY_ALIASES,
+	REASON_ALIAS_TOO_LONG,
+	REASON_TOO_MANY_QUESTIONS,
+	REASON_UNVERIFIABLE_TYPE,
+	REASON_NO_RESOURCES,
+	REASON_CRYPTO_UNAVAILABLE,
+	REASON_ANCHORS_FAULTY,
+	REASON_NO_USABLE_ANCHOR,
+	REASON_SETTINGS_FAULTY,
+	REASONS,
+};
+
+enum { NO_EXTENDED_ERROR = -1 };
+
+enum verdict reason_verdict(enum reason reason);
+
+/* A stable word for programs, and a sentence for people. */
+const char *reason_slug(enum reason reason);
+const char *reason_explanation(enum reason reason);
+
+/* The RFC 8914 code, or NO_EXTENDED_ERROR. Every failure has one. */
+int reason_extended_error(enum reason reason);
+
+const char *verdict_name(enum verdict verdict);
+
+/* Secure or insecure: data may reach a caller who did not disable checking. */
+static inline bool reason_passes(enum reason reason)
+{
+	return reason_verdict(reason) >= VERDICT_INSECURE;
+}
+
+static inline bool reason_is_insecure(enum reason reason)
+{
+	return reason_verdict(reason) == VERDICT_INSECURE;
+}
+
+/* Bogus or indeterminate. */
+static inline bool reason_fails(enum reason reason)
+{
+	return reason_verdict(reason) != VERDICT_UNCHECKED && !reason_passes(reason);
+}
+
+#endif

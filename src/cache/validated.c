@@ -1,0 +1,109 @@
+#include "cache/validated.h"
+
+#include "base/memory.h"
+#include "os/clock.h"
+
+/* Whom an answer suits (RFC 7871 7.3.1). */
+struct audience {
+	struct subnet subnet;
+	/* Only those who ask exactly so: without a subnet, with /0, or for less than the scope. */
+	bool exact;
+};
+
+struct entry {
+	struct table_entry link;
+	struct audience audience;
+	const struct answer *answer;
+};
+
+static void release_entry(struct table_entry *link)
+{
+	answer_release(((struct entry *)link)->answer);
+	memory_free(link);
+}
+
+void validated_init(struct validated_store *store, size_t capacity, uint64_t seed)
+{
+	table_init(&store->table, capacity, seed, release_entry);
+}
+
+void validated_clear(struct validated_store *store)
+{
+	table_clear(&store->table);
+}
+
+static struct audience audience_of(const struct subnet *asked, uint8_t scope)
+{
+	if (!asked->prefix || scope > asked->prefix)
+		return (struct audience){ *asked, true };
+	return (struct audience){ scope ? subnet_widened(asked, scope) : (struct subnet){ 0 },
+				  false };
+}
+
+static bool suits(const struct audience *audience, const struct subnet *subnet)
+{
+	struct subnet wide;
+
+	if (audience->exact)
+		return subnet_equal(&audience->subnet, subnet);
+	wide = subnet_widened(subnet, audience->subnet.prefix);
+	return !audience->subnet.family || subnet_equal(&audience->subnet, &wide);
+}
+
+const struct answer *validated_find(struct validated_store *store, struct name name, uint16_t type,
+				    const struct subnet *subnet, uint64_t now)
+{
+	struct table *table = &store->table;
+	struct entry *best = NULL;
+
+	for (struct table_entry *link = table_first(table, name, type, now); link;
+	     link = table_next(table, link, now)) {
+		struct entry *entry = (struct entry *)link;
+
+		if (suits(&entry->audience, subnet) &&
+		    (!best || entry->audience.subnet.prefix > best->audience.subnet.prefix))
+			best = entry;
+	}
+	if (!best)
+		return NULL;
+	table_touch(table, &best->link);
+	return answer_hold(best->answer);
+}
+
+/* Drops the entry for the same audience, or else the earliest if the name has its fill. */
+static void make_way(struct table *table, const struct entry *fresh, uint64_t now)
+{
+	struct table_entry *link = table_first(table, fresh->link.name, fresh->link.type, now);
+
+	for (unsigned count = 1; link; link = table_next(table, link, now), count++) {
+		const struct audience *audience = &((struct entry *)link)->audience;
+
+		if (count == SUBNETS_PER_NAME ||
+		    (audience->exact == fresh->audience.exact &&
+		     subnet_equal(&audience->subnet, &fresh->audience.subnet))) {
+			table_remove(table, link);
+			return;
+		}
+	}
+}
+
+void validated_add(struct validated_store *store, const struct answer *answer,
+		   const struct subnet *subnet, uint64_t now)
+{
+	const uint64_t expires = answer->born + seconds_to_ms(answer->ttl);
+	struct entry *entry;
+
+	if (!reason_passes(answer->reason) || now >= expires)
+		return;
+	entry = memory_alloc(sizeof *entry);
+	if (!entry)
+		return;
+	*entry = (struct entry){ .link = { .name = answer->name,
+					   .type = answer->type,
+					   .cost = sizeof *entry + answer->footprint,
+					   .expires = expires },
+				 .audience = audience_of(subnet, answer->scope),
+				 .answer = answer_hold(answer) };
+	make_way(&store->table, entry, now);
+	table_insert(&store->table, &entry->link);
+}

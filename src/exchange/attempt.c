@@ -1,0 +1,100 @@
+/* Opening and closing the socket of one query. */
+#include "base/memory.h"
+#include "exchange/state.h"
+
+/* A firewall that drops what it does not know sends no FORMERR, so silence has the same effect. */
+enum { SENDS_BEFORE_PLAIN_QUERY = 2 };
+
+static bool build_query(struct attempt *attempt, uint64_t now)
+{
+	struct exchange *exchange = attempt->exchange;
+	const struct standing *standing = standing_of(attempt);
+	struct question question = exchange->question;
+	struct server_manners manners;
+	struct query_entropy entropy;
+	bool silent;
+
+	if (!exchange->network->random(exchange->network, &entropy, sizeof entropy))
+		return false;
+	manners = upstream_manners(exchange->upstream, attempt->server, question.local,
+				   entropy.cookie, now);
+	/* Not where options are known to get through: an attacker can cause silence too. */
+	silent = standing->sends > SENDS_BEFORE_PLAIN_QUERY && !standing->answered &&
+		 !standing->doubts_seen && !manners.sends_cookies && !question.expects_subnet;
+	manners.has[QUIRK_REJECTS_OPTIONS] |= silent || standing->lacks[QUIRK_REJECTS_OPTIONS];
+	manners.has[QUIRK_REJECTS_EDNS] |= silent || standing->lacks[QUIRK_REJECTS_EDNS];
+	if (standing->refuses_subnet)
+		question.subnet = (struct subnet){ 0 };
+	return query_build(&attempt->query, &question, exchange->settings, &manners, &entropy);
+}
+
+static enum opening open_attempt(struct exchange *exchange, unsigned server,
+				 enum transport transport, uint64_t now)
+{
+	struct attempt *attempt = memory_zeroed(sizeof *attempt);
+	enum opening result = OPENING_NO_RESOURCES;
+
+	if (!attempt)
+		return result;
+	attempt->exchange = exchange;
+	attempt->server = server;
+	attempt->transport = transport;
+	attempt->sent = now;
+	attempt->next = exchange->attempts;
+	exchange->attempts = attempt;
+	if (build_query(attempt, now))
+		result = exchange->network->open(exchange->network, attempt,
+						 &exchange->settings->servers[server], transport,
+						 attempt->query.wire);
+	attempt->open = result == OPENING_OK;
+	return result;
+}
+
+bool attempt_start(struct exchange *exchange, unsigned server, enum transport transport,
+		   uint64_t now)
+{
+	struct standing *standing = &exchange->standing[server];
+	enum opening result;
+
+	/* The limit is checked here, before every send, whatever asked for it. */
+	if (exchange->attempt_count == ATTEMPTS_MAX)
+		return false;
+	exchange->attempt_count++;
+	standing->tcp_sends += transport == TRANSPORT_TCP;
+	if (!standing->first_sent)
+		standing->first_sent = now;
+	result = open_attempt(exchange, server, transport, now);
+	if (result == OPENING_OK)
+		return true;
+	if (transport == TRANSPORT_TCP && !exchange->settings->use_tcp) {
+		standing->tcp_failures++;
+		return false;
+	}
+	/* Sockets that are open already may yet bring the answer. */
+	if (standing->sends > 1)
+		return false;
+	standing->unreachable = true;
+	if (result == OPENING_NO_RESOURCES)
+		exchange->trouble = REASON_NO_RESOURCES;
+	else if (!exchange->trouble)
+		exchange->trouble = REASON_UNREACHABLE;
+	return false;
+}
+
+void attempt_close(struct attempt *attempt)
+{
+	if (attempt->open)
+		attempt->exchange->network->close(attempt->exchange->network, attempt);
+	attempt->open = false;
+	attempt->gap_time = 0;
+	reassembly_clear(&attempt->reassembly);
+}
+
+void attempt_note_discard(const struct attempt *attempt, enum discard why)
+{
+	const struct exchange *exchange = attempt->exchange;
+
+	exchange->network->discarded(exchange->network,
+				     &exchange->settings->servers[attempt->server],
+				     exchange->question.name, why);
+}

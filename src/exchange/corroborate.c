@@ -1,0 +1,143 @@
+/*
+ * A suspect reply never ends the wait by itself. The question goes to the same server over TCP,
+ * which a blind forger cannot answer. Where TCP cannot be had, two agreeing replies to separate
+ * queries do instead, once a better reply has had time to come.
+ */
+#include "exchange/state.h"
+
+enum { TCP_SENDS_PER_SERVER = 6 };
+
+void corroborate_suspect(struct attempt *attempt, unsigned doubts, uint64_t now)
+{
+	struct exchange *exchange = attempt->exchange;
+	struct standing *standing = standing_of(attempt);
+
+	standing->doubts_seen |= doubts;
+	if (!exchange->trouble)
+		exchange->trouble =
+			doubts & DOUBT_TRUNCATED ? REASON_TRUNCATED : REASON_UNCONFIRMED;
+	if (!standing->doubted_since && !(doubts & (DOUBT_TRUNCATED | DOUBT_WRONG_COOKIE)))
+		standing->doubted_since = now;
+	standing->wants_tcp |= !attempt->doubted;
+	attempt->doubted = true;
+}
+
+/* The server's suspects have been answered for, one way or the other. */
+static void settle_doubts(const struct attempt *attempt, unsigned confirmed, uint64_t now)
+{
+	const struct exchange *exchange = attempt->exchange;
+	struct standing *standing = standing_of(attempt);
+	const bool local = exchange->question.local;
+
+	if (standing->clean_seen)
+		confirmed = 0;
+	if (confirmed & DOUBT_CASE)
+		upstream_learn_quirk(exchange->upstream, attempt->server, local, QUIRK_CHANGES_CASE,
+				     now);
+	if (confirmed & DOUBT_NO_COOKIE)
+		upstream_learn_quirk(exchange->upstream, attempt->server, local, QUIRK_OMITS_COOKIE,
+				     now);
+	for (struct reply *reply = exchange->replies; reply; reply = reply->next)
+		if (reply->state == REPLY_SUSPECT && reply->attempt->server == attempt->server)
+			reply->state = REPLY_CLOSED;
+	standing->doubted_since = 0;
+	standing->asked_again = standing->wants_tcp = false;
+}
+
+void corroborate_by_tcp(struct attempt *attempt, unsigned doubts, uint64_t now)
+{
+	settle_doubts(attempt, doubts & standing_of(attempt)->doubts_seen, now);
+}
+
+uint64_t corroborate_tcp_hope(const struct exchange *exchange, unsigned server)
+{
+	uint64_t hope = 0;
+
+	for (const struct attempt *attempt = exchange->attempts; attempt; attempt = attempt->next)
+		if (attempt->open && attempt->server == server &&
+		    attempt->transport == TRANSPORT_TCP)
+			hope = max_u64(
+				hope,
+				attempt->sent +
+					(attempt->connected
+						 ? seconds_to_ms(exchange->settings->timeout) / 2
+						 : exchange->health[server].patience));
+	return hope;
+}
+
+static bool can_testify(const struct reply *reply, unsigned server)
+{
+	return reply->state == REPLY_SUSPECT && reply->attempt->server == server;
+}
+
+static void accept_agreement(struct exchange *exchange, unsigned server, uint64_t now)
+{
+	for (struct reply *first = exchange->replies; first; first = first->next) {
+		for (struct reply *second = first->next; second; second = second->next) {
+			if (!can_testify(first, server) || !can_testify(second, server) ||
+			    first->attempt == second->attempt ||
+			    !message_agrees(first->offer.message, second->offer.message))
+				continue;
+			settle_doubts(second->attempt, first->doubts & second->doubts, now);
+			upstream_heard(exchange->upstream, server, NEVER);
+			second->doubts = 0;
+			if (reply_is_usable(second->attempt, second->offer.message))
+				second->state = REPLY_VALID;
+			receive_valid(second->attempt, second->offer.message, now);
+			return;
+		}
+	}
+}
+
+static void run_server(struct exchange *exchange, unsigned server, uint64_t now)
+{
+	const struct settings *settings = exchange->settings;
+	struct standing *standing = &exchange->standing[server];
+
+	if (standing->wants_tcp && !corroborate_tcp_hope(exchange, server) &&
+	    standing->tcp_failures < settings->attempts &&
+	    standing->tcp_sends < TCP_SENDS_PER_SERVER)
+		attempt_start(exchange, server, TRANSPORT_TCP, now);
+	standing->wants_tcp = false;
+	if (!standing->doubted_since || now < corroborate_tcp_hope(exchange, server))
+		return;
+	if (!standing->asked_again) {
+		standing->asked_again = standing->resend = true;
+		exchange->next_send = now;
+	}
+	if (now >= standing->doubted_since + settings->hold_on && !standing->clean_seen)
+		accept_agreement(exchange, server, now);
+}
+
+void corroborate_run(struct exchange *exchange, uint64_t now)
+{
+	for (struct attempt *attempt = exchange->attempts; attempt; attempt = attempt->next) {
+		if (attempt->gap_time && now >= attempt->gap_time) {
+			attempt->gap_time = 0;
+			corroborate_suspect(attempt, DOUBT_TRUNCATED, now);
+		}
+	}
+	for (unsigned server = 0; server < exchange->settings->server_count; server++)
+		run_server(exchange, server, now);
+}
+
+static uint64_t sooner(uint64_t soonest, uint64_t time, uint64_t now)
+{
+	return time > now ? min_u64(soonest, time) : soonest;
+}
+
+uint64_t corroborate_next_time(const struct exchange *exchange, uint64_t now)
+{
+	uint64_t soonest = NEVER;
+
+	for (const struct attempt *attempt = exchange->attempts; attempt; attempt = attempt->next)
+		soonest = sooner(soonest, attempt->gap_time, now);
+	for (unsigned server = 0; server < exchange->settings->server_count; server++) {
+		uint64_t since = exchange->standing[server].doubted_since;
+
+		soonest = sooner(soonest, corroborate_tcp_hope(exchange, server), now);
+		if (since)
+			soonest = sooner(soonest, since + exchange->settings->hold_on, now);
+	}
+	return soonest;
+}

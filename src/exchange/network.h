@@ -1,0 +1,55 @@
+/*
+ * What the core asks of whoever drives it. The core itself makes no system call: real sockets and
+ * the tests' simulation both stand behind this interface.
+ */
+#ifndef STUBBORN_EXCHANGE_NETWORK_H
+#define STUBBORN_EXCHANGE_NETWORK_H
+
+#include "os/channel.h"
+#include "wire/name.h"
+
+/* One query on its own socket. */
+struct attempt;
+
+/* Why a packet did not end the wait. */
+enum discard {
+	DISCARD_NONE,
+	DISCARD_TOO_SHORT,
+	DISCARD_NOT_A_RESPONSE,
+	DISCARD_BAD_HEADER,
+	DISCARD_WRONG_ID,
+	DISCARD_WRONG_QUESTION,
+	DISCARD_MALFORMED,
+	DISCARD_WRONG_SUBNET,
+	DISCARD_BAD_FRAGMENT,
+	DISCARD_UNTRUSTED_ICMP,
+	DISCARD_SUSPECT,
+	DISCARD_BOGUS,
+	DISCARD_NO_ROOM,
+	DISCARDS,
+};
+
+const char *discard_explanation(enum discard discard);
+
+struct network {
+	/* Sends `query`. Until `close`, whatever arrives goes to attempt_deliver. */
+	enum opening (*open)(struct network *network, struct attempt *attempt,
+			     const union endpoint *server, enum transport transport,
+			     struct bytes query);
+	void (*close)(struct network *network, struct attempt *attempt);
+	bool (*random)(struct network *network, void *buffer, size_t size);
+	void (*discarded)(struct network *network, const union endpoint *server, struct name name,
+			  enum discard why);
+	/*
+	 * After prepare_wake succeeds, any thread may call wake, under the lock, to have the lookup
+	 * run again. It must not block.
+	 */
+	bool (*prepare_wake)(struct network *network);
+	void (*wake)(struct network *network);
+};
+
+/* May close attempts, this one too, but opens none. Run the lookup afterwards. */
+void attempt_deliver(struct attempt *attempt, enum arrival arrival, struct bytes content,
+		     uint64_t now);
+
+#endif

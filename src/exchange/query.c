@@ -1,0 +1,86 @@
+#include "exchange/query.h"
+
+#include "wire/compose.h"
+
+static bool adopt_verbatim(struct query *query, struct bytes wire)
+{
+	struct reader reader = reader_over(wire);
+	bool sound = message_read_head(&reader, &query->head);
+
+	query->verbatim = true;
+	query->wire = wire;
+	query->question_end = wire.size - reader_left(&reader);
+	return sound;
+}
+
+static void randomise_case(struct name_buf *name, const uint8_t *bits)
+{
+	for (unsigned i = 0; i < name->size; i++)
+		if (ascii_is_letter(name->wire[i]))
+			name->wire[i] = (uint8_t)(ascii_lower(name->wire[i]) ^
+						  (bits[i / 8] >> i % 8 & 1) << 5);
+}
+
+static void write_options(struct query *query, const struct question *question,
+			  const struct settings *settings, const struct server_manners *manners,
+			  struct writer *options)
+{
+	static const uint8_t fragment_size[] = { EDNS_PAYLOAD >> 8, EDNS_PAYLOAD & 0xff };
+
+	if (settings->cookies) {
+		query->cookie = manners->cookie;
+		query->expects_cookie = manners->sends_cookies && !manners->has[QUIRK_OMITS_COOKIE];
+		option_write(options, OPTION_COOKIE,
+			     bytes_of(query->cookie.bytes, query->cookie.size));
+	}
+	/* Without a cookie, nothing ties the fragments to us or to each other. */
+	if (settings->cookies && settings->fragments) {
+		query->fragment_code = settings->fragment_code;
+		option_write(options, settings->allow_fragments_code,
+			     bytes_of(fragment_size, sizeof fragment_size));
+	}
+	if (question->subnet.family) {
+		query->subnet = question->subnet;
+		query->expects_subnet = question->expects_subnet && question->subnet.prefix;
+		subnet_write(options, &query->subnet, 0);
+	}
+}
+
+bool query_build(struct query *query, const struct question *question,
+		 const struct settings *settings, const struct server_manners *manners,
+		 const struct query_entropy *entropy)
+{
+	uint8_t buffer[96];
+	struct writer options = writer_over(buffer, sizeof buffer);
+	struct edns edns = { .dnssec_ok = question->with_dnssec, .payload = EDNS_PAYLOAD };
+	struct head *head = &query->head;
+	struct composer composer;
+
+	memset(query, 0, offsetof(struct query, storage));
+	if (question->verbatim.size)
+		return adopt_verbatim(query, question->verbatim);
+	query->has_edns = edns.present =
+		question->needs_dnssec || !manners->has[QUIRK_REJECTS_EDNS];
+	if (edns.present && !manners->has[QUIRK_REJECTS_OPTIONS])
+		write_options(query, question, settings, manners, &options);
+	edns.options = writer_since(&options, 0);
+	query->has_options = options.size;
+
+	head->id = (uint16_t)(entropy->id[0] << 8 | entropy->id[1]);
+	/* RFC 6840 5.9: with CD, a validating upstream shows us what it would have hidden. */
+	head->flags = FLAG_RD | (edns.present && question->with_dnssec ? FLAG_CD : 0);
+	head->questions = 1;
+	head->type = question->type;
+	head->class = CLASS_IN;
+	name_store(&head->name, question->name);
+	query->random_case =
+		settings->random_case && !question->local && !manners->has[QUIRK_CHANGES_CASE];
+	if (query->random_case)
+		randomise_case(&head->name, entropy->letter_case);
+
+	compose_begin(&composer, query->storage, sizeof query->storage, head);
+	query->question_end = composer.writer.size;
+	compose_edns(&composer, &edns, 0);
+	query->wire = compose_end(&composer);
+	return query->wire.size;
+}

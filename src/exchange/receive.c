@@ -1,0 +1,306 @@
+/* What each thing that arrives does to the exchange. Junk does nothing. */
+#include "base/memory.h"
+#include "exchange/state.h"
+
+/* Fragments leave the server back to back, so a pause this long after one means loss. */
+enum { FRAGMENT_GAP = 150 };
+
+/* A referral, from a server that does not recurse for us. */
+static bool is_lame(const struct message *message)
+{
+	return message->rcode == RCODE_NOERROR && !message->section[SECTION_ANSWER].count &&
+	       !(message->head.flags & (FLAG_AA | FLAG_RA));
+}
+
+bool reply_is_usable(const struct attempt *attempt, const struct message *message)
+{
+	const unsigned rcode = message->rcode;
+
+	if (attempt->query.verbatim)
+		return message->head.flags & FLAG_OPCODE ||
+		       (rcode != RCODE_SERVFAIL && rcode != RCODE_NOTIMP && rcode != RCODE_REFUSED);
+	return (rcode == RCODE_NOERROR || rcode == RCODE_NXDOMAIN) && !is_lame(message);
+}
+
+static enum reason reason_for(const struct message *error)
+{
+	switch (error->rcode) {
+	case RCODE_NOERROR:
+		return REASON_SERVER_LAME;
+	case RCODE_FORMERR:
+	case RCODE_BADVERS:
+		return REASON_SERVER_REJECTS_FORMAT;
+	case RCODE_SERVFAIL:
+		return REASON_SERVER_FAILURE;
+	case RCODE_YXDOMAIN:
+		return REASON_ALIAS_TOO_LONG;
+	default:
+		return REASON_SERVER_REFUSED;
+	}
+}
+
+/* Finds something to leave out of the next query. DO is not among them if the name needs it. */
+static bool simplify(const struct attempt *attempt, unsigned rcode)
+{
+	struct standing *standing = standing_of(attempt);
+	const struct query *query = &attempt->query;
+
+	if (rcode == RCODE_BADCOOKIE && query->cookie.size && attempt->transport == TRANSPORT_UDP) {
+		/* RFC 7873 5.3: once more with the new cookie, then over TCP. */
+		standing->wants_tcp |= standing->bad_cookies > 0;
+		return standing->bad_cookies++ < 2;
+	}
+	/* RFC 7871 7.1.3 */
+	if (rcode == RCODE_REFUSED && query->subnet.family)
+		return standing->refuses_subnet = true;
+	if (rcode != RCODE_FORMERR && rcode != RCODE_NOTIMP && rcode != RCODE_BADVERS)
+		return false;
+	if (query->has_options)
+		return standing->lacks[QUIRK_REJECTS_OPTIONS] = true;
+	if (query->has_edns && !attempt->exchange->question.needs_dnssec)
+		return standing->lacks[QUIRK_REJECTS_EDNS] = true;
+	return false;
+}
+
+static void take_error(struct attempt *attempt, const struct message *error, uint64_t now)
+{
+	struct exchange *exchange = attempt->exchange;
+	struct standing *standing = standing_of(attempt);
+
+	if (attempt->spent)
+		return;
+	attempt->spent = true;
+	exchange->trouble = reason_for(error);
+	exchange->hold_until = now + exchange->settings->hold_on;
+	if (simplify(attempt, error->rcode))
+		standing->resend = true;
+	else
+		standing->errors++;
+	if (!standing->wants_tcp)
+		exchange->next_send = now;
+}
+
+/* A plainer query has worked where the full one did not. */
+static void learn_what_works(const struct attempt *attempt, uint64_t now)
+{
+	const struct exchange *exchange = attempt->exchange;
+	const struct query *query = &attempt->query;
+	bool fuller_failed = false;
+
+	for (const struct attempt *earlier = attempt->next; earlier; earlier = earlier->next)
+		fuller_failed |= earlier->server == attempt->server &&
+				 (earlier->query.has_options > query->has_options ||
+				  earlier->query.has_edns > query->has_edns);
+	if (fuller_failed)
+		upstream_learn_quirk(exchange->upstream, attempt->server, exchange->question.local,
+				     query->has_edns ? QUIRK_REJECTS_OPTIONS : QUIRK_REJECTS_EDNS,
+				     now);
+}
+
+void receive_valid(struct attempt *attempt, const struct message *message, uint64_t now)
+{
+	standing_of(attempt)->answered = true;
+	if (reply_is_usable(attempt, message))
+		learn_what_works(attempt, now);
+	else
+		take_error(attempt, message, now);
+}
+
+static bool has_room(struct attempt *attempt, const struct judgement *judgement)
+{
+	const struct exchange *exchange = attempt->exchange;
+
+	if (attempt->transport == TRANSPORT_TCP)
+		return true;
+	if (exchange->reply_bytes + judgement->message->footprint >
+	    REPLY_BYTES_MAX / (judgement->doubts ? 2 : 1))
+		return false;
+	return judgement->doubts ? attempt->suspects < SUSPECTS_PER_ATTEMPT
+				 : attempt->offers < OFFERS_PER_ATTEMPT;
+}
+
+/* Takes the message out of `judgement` if it is new and there is room. */
+static void keep_reply(struct attempt *attempt, struct judgement *judgement, struct bytes wire,
+		       uint64_t now)
+{
+	const size_t wire_size = attempt->query.verbatim ? wire.size : 0;
+	struct reply **end = &attempt->exchange->replies, *reply;
+
+	for (; *end; end = &(*end)->next)
+		if ((*end)->attempt == attempt && (*end)->doubts == judgement->doubts &&
+		    message_identical((*end)->offer.message, judgement->message))
+			return;
+	reply = has_room(attempt, judgement) ? memory_alloc(sizeof *reply + wire_size) : NULL;
+	if (!reply) {
+		attempt_note_discard(attempt, DISCARD_NO_ROOM);
+		return;
+	}
+	*reply = (struct reply){
+		.offer = { judgement->message, bytes_of(reply + 1, wire_size), now,
+			   attempt->query.subnet.family != SUBNET_NONE, judgement->scope },
+		.attempt = attempt,
+		.state = judgement->doubts ? REPLY_SUSPECT : REPLY_VALID,
+		.doubts = judgement->doubts,
+		.untaken = reply_is_usable(attempt, judgement->message),
+	};
+	memcpy(reply + 1, wire.data, wire_size);
+	*end = reply;
+	++*(judgement->doubts ? &attempt->suspects : &attempt->offers);
+	attempt->exchange->reply_bytes += judgement->message->footprint;
+	judgement->message = NULL;
+}
+
+static void take_suspect(struct attempt *attempt, struct judgement *judgement, struct bytes wire,
+			 uint64_t now)
+{
+	const bool first_cookie =
+		judgement->cookie.size && attempt->query.cookie.size == CLIENT_COOKIE_SIZE;
+
+	attempt_note_discard(attempt, DISCARD_SUSPECT);
+	/* A server fragments only for a client that shows its cookie, which we now can. */
+	if (!attempt->doubted && judgement->doubts == DOUBT_TRUNCATED && first_cookie &&
+	    attempt->query.fragment_code) {
+		standing_of(attempt)->resend = true;
+		attempt->exchange->next_send = now;
+	}
+	corroborate_suspect(attempt, judgement->doubts, now);
+	if (!(judgement->doubts & (DOUBT_TRUNCATED | DOUBT_WRONG_COOKIE)))
+		keep_reply(attempt, judgement, wire, now);
+}
+
+static void lose_tcp(struct attempt *attempt, uint64_t now)
+{
+	struct exchange *exchange = attempt->exchange;
+	struct standing *standing = standing_of(attempt);
+
+	attempt_close(attempt);
+	standing->tcp_failures++;
+	/* With no UDP query out, there is nothing else to wait for. */
+	if (standing->tcp_sends >= standing->sends && !standing->doubts_seen) {
+		standing->errors++;
+		exchange->trouble = exchange->trouble ? exchange->trouble : REASON_UNREACHABLE;
+		exchange->next_send = now;
+	}
+	if (exchange->rejected_any || schedule_has_untried_server(exchange))
+		exchange->next_send = now;
+}
+
+static void take_reply(struct attempt *attempt, struct judgement *judgement, struct bytes wire,
+		       uint64_t now)
+{
+	struct exchange *exchange = attempt->exchange;
+	const bool over_tcp = attempt->transport == TRANSPORT_TCP;
+
+	if (over_tcp && judgement->doubts & DOUBT_TRUNCATED) {
+		lose_tcp(attempt, now);
+		return;
+	}
+	if (over_tcp) {
+		corroborate_by_tcp(attempt, judgement->doubts, now);
+		judgement->doubts = 0;
+	} else if (judgement->doubts) {
+		take_suspect(attempt, judgement, wire, now);
+		return;
+	} else {
+		standing_of(attempt)->clean_seen = true;
+	}
+	upstream_heard(exchange->upstream, attempt->server, over_tcp ? NEVER : now - attempt->sent);
+	receive_valid(attempt, judgement->message, now);
+	if (reply_is_usable(attempt, judgement->message))
+		keep_reply(attempt, judgement, wire, now);
+	if (over_tcp)
+		attempt_close(attempt);
+}
+
+static void take_whole(struct attempt *attempt, struct bytes whole, uint64_t now)
+{
+	struct judgement judgement = judge_reply(&attempt->query, whole);
+
+	if (judgement.junk)
+		attempt_note_discard(attempt, judgement.junk);
+	else
+		take_reply(attempt, &judgement, whole, now);
+	memory_free(judgement.message);
+	memory_free((void *)whole.data);
+}
+
+static bool take_fragment(struct attempt *attempt, const struct judgement *judgement,
+			  struct bytes wire, uint64_t now)
+{
+	struct bytes whole;
+
+	switch (reassembly_add(&attempt->reassembly, attempt->query.fragment_code, judgement, wire,
+			       &whole)) {
+	case FRAGMENT_ABSENT:
+		return false;
+	case FRAGMENT_DROPPED:
+		attempt_note_discard(attempt, DISCARD_BAD_FRAGMENT);
+		break;
+	case FRAGMENT_REPEATED:
+		break;
+	case FRAGMENT_STORED:
+		/* Sets that keep restarting must not put TCP off for ever. */
+		if (!attempt->gap_time || now - attempt->sent < seconds_to_ms(1))
+			attempt->gap_time = now + FRAGMENT_GAP;
+		break;
+	case FRAGMENT_COMPLETE:
+		attempt->gap_time = 0;
+		take_whole(attempt, whole, now);
+	}
+	return true;
+}
+
+static void take_message(struct attempt *attempt, struct bytes wire, uint64_t now)
+{
+	struct judgement judgement = judge_reply(&attempt->query, wire);
+
+	if (judgement.junk) {
+		attempt_note_discard(attempt, judgement.junk);
+		return;
+	}
+	/* Only someone who saw a query of ours can echo our cookie. */
+	if (judgement.cookie.size && !(judgement.doubts & ~(unsigned)DOUBT_TRUNCATED))
+		upstream_learn_cookie(attempt->exchange->upstream, attempt->server,
+				      &judgement.cookie);
+	if (attempt->transport == TRANSPORT_TCP || !take_fragment(attempt, &judgement, wire, now))
+		take_reply(attempt, &judgement, wire, now);
+	memory_free(judgement.message);
+}
+
+static void take_icmp(struct attempt *attempt, struct bytes quoted, uint64_t now)
+{
+	struct exchange *exchange = attempt->exchange;
+
+	if (!judge_icmp_is_trusted(&attempt->query, quoted)) {
+		attempt_note_discard(attempt, DISCARD_UNTRUSTED_ICMP);
+		if (schedule_has_untried_server(exchange))
+			exchange->next_send = now;
+		return;
+	}
+	attempt_close(attempt);
+	standing_of(attempt)->unreachable = true;
+	upstream_unreachable(exchange->upstream, attempt->server, now);
+	exchange->trouble = exchange->trouble ? exchange->trouble : REASON_UNREACHABLE;
+	exchange->next_send = now;
+}
+
+void attempt_deliver(struct attempt *attempt, enum arrival arrival, struct bytes content,
+		     uint64_t now)
+{
+	switch (arrival) {
+	case ARRIVAL_MESSAGE:
+		take_message(attempt, content, now);
+		break;
+	case ARRIVAL_ICMP:
+		take_icmp(attempt, content, now);
+		break;
+	case ARRIVAL_CONNECTED:
+		attempt->connected = true;
+		break;
+	case ARRIVAL_CLOSED:
+		lose_tcp(attempt, now);
+		break;
+	case ARRIVAL_NONE:
+		break;
+	}
+}

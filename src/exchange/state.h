@@ -1,0 +1,112 @@
+/* The inside of an exchange, shared by the files that send, receive and corroborate. */
+#ifndef STUBBORN_EXCHANGE_STATE_H
+#define STUBBORN_EXCHANGE_STATE_H
+
+#include "exchange/exchange.h"
+#include "exchange/fragments.h"
+#include "os/clock.h"
+
+enum {
+	/* Whatever the settings and the replies, one question causes no more queries than this. */
+	ATTEMPTS_MAX = 24,
+	/* Counted apart, so that suspects cannot crowd out a valid reply. */
+	OFFERS_PER_ATTEMPT = 16,
+	SUSPECTS_PER_ATTEMPT = 4,
+	REPLY_BYTES_MAX = 1024 * 1024,
+};
+
+struct attempt {
+	struct attempt *next;
+	struct exchange *exchange;
+	unsigned server;
+	enum transport transport;
+	bool open, connected;
+	bool spent;   /* its error or bogus reply has had its effect; more of them have none */
+	bool doubted; /* likewise, its suspect reply */
+	unsigned offers, suspects;
+	uint64_t sent;
+	uint64_t gap_time; /* when missing fragments count as lost; 0 if none are missing */
+	struct reassembly reassembly;
+	struct query query;
+};
+
+enum reply_state {
+	REPLY_SUSPECT,
+	REPLY_VALID,    /* with the owner, so nothing is sent */
+	REPLY_DEFERRED, /* waiting for an earlier server */
+	REPLY_CLOSED,
+};
+
+struct reply {
+	struct offer offer; /* first, so that the two convert */
+	struct reply *next;
+	struct attempt *attempt;
+	enum reply_state state;
+	unsigned doubts;
+	bool untaken; /* by exchange_take_offer */
+	uint64_t deferred_until;
+};
+
+/* How one server has fared in this exchange. */
+struct standing {
+	unsigned sends, errors, tcp_sends, tcp_failures, bad_cookies;
+	uint64_t first_sent;
+	bool unreachable, answered, sent_bogus, deferred;
+	bool lacks[QUIRKS]; /* QUIRK_REJECTS_*: found out here, and not yet remembered */
+	bool refuses_subnet;
+	bool resend, wants_tcp;
+
+	/* Corroboration. */
+	uint64_t doubted_since;
+	unsigned doubts_seen;
+	bool clean_seen, asked_again;
+};
+
+struct exchange {
+	const struct settings *settings;
+	struct upstream *upstream;
+	struct network *network;
+	struct question question;
+	uint64_t deadline, next_send;
+	uint64_t
+		hold_until; /* it does not give up before, as a true reply may follow a false one */
+	enum reason trouble; /* what to report if it does */
+	unsigned first_server, attempt_count, retries;
+	bool rejected_any, retry_useless;
+	struct attempt *attempts;
+	struct reply *replies;
+	size_t reply_bytes;
+	struct server_health health[SERVERS_MAX];
+	struct standing standing[SERVERS_MAX];
+};
+
+static inline struct standing *standing_of(const struct attempt *attempt)
+{
+	return &attempt->exchange->standing[attempt->server];
+}
+
+/* attempt.c */
+bool attempt_start(struct exchange *exchange, unsigned server, enum transport transport,
+		   uint64_t now);
+void attempt_close(struct attempt *attempt);
+void attempt_note_discard(const struct attempt *attempt, enum discard why);
+
+/* schedule.c: which server is asked when. */
+void schedule_send(struct exchange *exchange, uint64_t now);
+bool schedule_has_untried_server(const struct exchange *exchange);
+bool schedule_is_exhausted(const struct exchange *exchange);
+
+/* receive.c */
+bool reply_is_usable(const struct attempt *attempt, const struct message *message);
+void receive_valid(struct attempt *attempt, const struct message *message, uint64_t now);
+
+/* corroborate.c: what it takes to believe a suspect reply. */
+void corroborate_suspect(struct attempt *attempt, unsigned doubts, uint64_t now);
+void corroborate_by_tcp(struct attempt *attempt, unsigned doubts, uint64_t now);
+void corroborate_run(struct exchange *exchange, uint64_t now);
+uint64_t corroborate_next_time(const struct exchange *exchange, uint64_t now);
+
+/* Until when a TCP query to `server` may still bring an answer; 0 if none is under way. */
+uint64_t corroborate_tcp_hope(const struct exchange *exchange, unsigned server);
+
+#endif

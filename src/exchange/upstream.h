@@ -1,0 +1,72 @@
+/*
+ * What is known of each configured server, shared by all threads. Only replies that passed as
+ * valid change it, and every belief that would weaken a query expires. Call without the lock.
+ */
+#ifndef STUBBORN_EXCHANGE_UPSTREAM_H
+#define STUBBORN_EXCHANGE_UPSTREAM_H
+
+#include "config/settings.h"
+
+enum { CLIENT_COOKIE_SIZE = 8, SERVER_COOKIE_MIN = 8, SERVER_COOKIE_MAX = 32 };
+
+/* RFC 7873 4: the client's part, and then the server's if it is known. */
+struct cookie {
+	uint8_t size;
+	uint8_t bytes[CLIENT_COOKIE_SIZE + SERVER_COOKIE_MAX];
+};
+
+enum quirk {
+	QUIRK_CHANGES_CASE,
+	QUIRK_OMITS_COOKIE,
+	QUIRK_REJECTS_OPTIONS,
+	QUIRK_REJECTS_EDNS,
+	QUIRKS,
+};
+
+struct server {
+	uint32_t round_trip;                /* smoothed, in ms; 0 when unknown */
+	uint64_t lagging_until, down_until; /* see struct server_health */
+	uint64_t silence, silence_counted_to;
+	struct cookie cookie;
+	uint64_t cookie_until;
+	bool sends_cookies;
+	/* A router may answer local names itself and forward the rest, so it has two characters. */
+	uint64_t quirk_until[2][QUIRKS];
+};
+
+struct upstream {
+	const struct settings *settings;
+	struct server servers[SERVERS_MAX];
+	unsigned rotation;
+};
+
+struct server_health {
+	uint32_t patience; /* how long to wait before asking again */
+	uint32_t silence;  /* for how long it has been kept waiting for in vain */
+	bool lagging;      /* another server overtook it: it gets only a short head start */
+	bool down;         /* passed over while others answer */
+};
+
+/* Fills `health` for every server, and returns the one to start with. */
+unsigned upstream_survey(struct upstream *upstream, uint64_t now,
+			 struct server_health health[SERVERS_MAX]);
+
+struct server_manners {
+	bool has[QUIRKS];
+	bool sends_cookies;
+	struct cookie cookie;
+};
+
+/* `fresh` becomes the client cookie if a new one is due. */
+struct server_manners upstream_manners(struct upstream *upstream, unsigned server, bool local,
+				       const uint8_t fresh[CLIENT_COOKIE_SIZE], uint64_t now);
+
+/* `round_trip` is NEVER when there is nothing to measure. */
+void upstream_heard(struct upstream *upstream, unsigned server, uint64_t round_trip);
+void upstream_overtaken(struct upstream *upstream, unsigned server, uint64_t asked, uint64_t now);
+void upstream_unreachable(struct upstream *upstream, unsigned server, uint64_t now);
+void upstream_learn_cookie(struct upstream *upstream, unsigned server, const struct cookie *cookie);
+void upstream_learn_quirk(struct upstream *upstream, unsigned server, bool local, enum quirk quirk,
+			  uint64_t now);
+
+#endif

@@ -1,0 +1,149 @@
+#include "resolver/blocking.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <pthread.h>
+
+#include "os/log.h"
+#include "resolver/relay.h"
+#include "resolver/sockets.h"
+
+struct call {
+	struct resolver *resolver;
+	struct sockets sockets;
+	struct lookup *lookup;
+	struct exchange *relay;
+	struct moment now;
+	int saved_errno, cancel_state;
+};
+
+static bool call_begin(struct call *call, struct watch *watch)
+{
+	*call = (struct call){ .saved_errno = errno, .now = clock_now() };
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &call->cancel_state);
+	call->resolver = watch_resolver(watch, call->now.ms);
+	sockets_init(&call->sockets, call->resolver ? &call->resolver->settings : NULL);
+	return call->resolver;
+}
+
+static void call_release(void *argument)
+{
+	struct call *call = argument;
+
+	lookup_free(call->lookup);
+	exchange_free(call->relay);
+	sockets_clear(&call->sockets);
+	resolver_release(call->resolver);
+}
+
+static void call_end(struct call *call)
+{
+	call_release(call);
+	pthread_setcancelstate(call->cancel_state, NULL);
+	errno = call->saved_errno;
+}
+
+static int poll_cancellably(struct call *call, struct pollfd *entries, size_t count, int timeout)
+{
+	volatile int error;
+
+	pthread_cleanup_push(call_release, call);
+	pthread_setcancelstate(call->cancel_state, NULL);
+	error = poll(entries, count, timeout) < 0 ? errno : 0;
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+	pthread_cleanup_pop(0);
+	return error;
+}
+
+/* False if waiting is impossible. */
+static bool call_wait(struct call *call, uint64_t until)
+{
+	struct pollfd *entries;
+	size_t count = sockets_to_poll(&call->sockets, &entries);
+	uint64_t now = clock_now().ms;
+	int error = poll_cancellably(call, entries, count,
+				     until > now ? (int)min_u64(until - now, INT_MAX) : 0);
+
+	call->now = clock_now();
+	if (!error)
+		sockets_deliver(&call->sockets, call->now.ms);
+	return !error || error == EINTR;
+}
+
+static void log_failure(const struct answer *failure, uint64_t now)
+{
+	char line[LOG_LINE_MAX];
+	struct text text = text_over(line, sizeof line);
+
+	if (!log_admits(LOG_LEVEL_WARNING, now))
+		return;
+	text_add(&text, verdict_name(reason_verdict(failure->reason)));
+	text_add(&text, " (");
+	text_add(&text, reason_explanation(failure->reason));
+	text_add(&text, "): ");
+	name_print(&text, failure->name);
+	text_char(&text, ' ');
+	rrtype_print(&text, failure->type);
+	if (reason_verdict(failure->reason) == VERDICT_BOGUS) {
+		text_add(&text, " in zone ");
+		name_print(&text, failure->zone);
+	}
+	log_write(LOG_LEVEL_WARNING, line);
+}
+
+/* An error on one family alone is everyday life, but bogus data never is. */
+static void report(const struct call *call, const struct outcome *outcome)
+{
+	const struct answer *main = outcome_main(outcome);
+
+	for (size_t i = 0; i < REQUEST_TYPES_MAX && call->resolver->settings.log != LOG_OFF; i++) {
+		const struct answer *answer = outcome->answers[i];
+
+		if (answer && (answer == main ? reason_fails(answer->reason)
+					      : reason_verdict(answer->reason) == VERDICT_BOGUS))
+			log_failure(answer, call->now.ms);
+	}
+}
+
+void blocking_lookup(struct watch *watch, const struct request *request, struct outcome *outcome)
+{
+	struct call call;
+	bool ended = false;
+
+	if (call_begin(&call, watch))
+		call.lookup = lookup_new(call.resolver, &call.sockets.network, request, call.now);
+	while (call.lookup && !(ended = lookup_run(call.lookup, call.now, outcome)) &&
+	       call_wait(&call, lookup_next_time(call.lookup)))
+		;
+	if (ended)
+		report(&call, outcome);
+	else
+		*outcome = (struct outcome){ request->name,
+					     { answer_no_resources(),
+					       request->types[1] ? answer_no_resources() : NULL } };
+	/* Someone may be about to mend the files and try again. */
+	if (reason_fails(outcome_main(outcome)->reason))
+		watch_hasten(watch);
+	call_end(&call);
+}
+
+enum reason blocking_relay(struct watch *watch, struct bytes message, uint8_t *buffer,
+			   size_t capacity, size_t *size)
+{
+	struct bytes reply = { NULL, 0 };
+	enum reason reason = REASON_NONE;
+	struct call call;
+
+	if (call_begin(&call, watch) && call.resolver->settings.servers_faulty)
+		reason = REASON_SETTINGS_FAULTY;
+	else if (call.resolver)
+		call.relay = relay_new(call.resolver, &call.sockets.network, message, call.now.ms);
+	while (call.relay && !(reason = relay_run(call.relay, call.now.ms, &reply)) &&
+	       call_wait(&call, exchange_next_time(call.relay, call.now.ms)))
+		;
+	*size = reply.size;
+	if (reply.size)
+		memmove(buffer, reply.data, reply.size < capacity ? reply.size : capacity);
+	call_end(&call);
+	return reason ? reason : REASON_NO_RESOURCES;
+}

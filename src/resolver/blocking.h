@@ -1,0 +1,22 @@
+/*
+ * The blocking driver: the calling thread runs its own lookup and sleeps in poll. That sleep is the
+ * only cancellation point, and frees everything. No descriptor outlives the call, and errno is
+ * kept.
+ */
+#ifndef STUBBORN_RESOLVER_BLOCKING_H
+#define STUBBORN_RESOLVER_BLOCKING_H
+
+#include "resolver/lookup.h"
+#include "resolver/watch.h"
+
+/* Always sets *outcome, which the caller clears. Failures are logged. */
+void blocking_lookup(struct watch *watch, const struct request *request, struct outcome *outcome);
+
+/*
+ * Sends `message` untouched (see relay.h). On REASON_CHECKING_DISABLED, *size is the whole reply's,
+ * and as much as fits is in `buffer`.
+ */
+MUST_CHECK enum reason blocking_relay(struct watch *watch, struct bytes message, uint8_t *buffer,
+				      size_t capacity, size_t *size);
+
+#endif

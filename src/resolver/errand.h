@@ -1,0 +1,46 @@
+/* All the questions of one lookup, the caller's and the chain of trust's, under one budget. */
+#ifndef STUBBORN_RESOLVER_ERRAND_H
+#define STUBBORN_RESOLVER_ERRAND_H
+
+#include "dnssec/validator.h"
+#include "os/clock.h"
+#include "resolver/resolver.h"
+
+enum purpose {
+	PURPOSE_GUESS, /* the chain will probably need it */
+	PURPOSE_CHAIN,
+	PURPOSE_CALLER,
+};
+
+struct task;
+
+struct errand {
+	struct resolver *resolver;
+	struct network *network;
+	struct validator validator;
+	struct budget budget;
+	uint64_t now, started, deadline;
+	struct task *tasks, **tasks_end;
+	unsigned guesses;
+	unsigned events; /* counts tasks made, finished or newly needed */
+	bool can_wake;
+};
+
+/* `errand` points into itself, and so must not be moved. It borrows `resolver` and `network`. */
+void errand_init(struct errand *errand, struct resolver *resolver, struct network *network,
+		 struct moment now);
+
+/* Abandons whatever is unfinished. */
+void errand_clear(struct errand *errand);
+
+void errand_set_time(struct errand *errand, struct moment now);
+
+/* The task for this question, new or not. It lasts as long as the errand. NULL without memory. */
+struct task *errand_ask(struct errand *errand, const struct flight_key *key, enum purpose purpose);
+
+/* Lets the tasks work. Call it again while `events` grows, until the caller has its answers. */
+void errand_step(struct errand *errand);
+
+uint64_t errand_next_time(const struct errand *errand);
+
+#endif

@@ -1,0 +1,79 @@
+#include "resolver/guess.h"
+
+#include "dnssec/chain.h"
+#include "dnssec/policy.h"
+
+/* For a whole lookup, so that neither a long search list nor many aliases cause a burst. */
+enum { GUESSES_MAX = 16 };
+
+/* At what depth names are registered: 3 under the likes of co.uk, otherwise 2. */
+static unsigned registered_depth(struct name name)
+{
+	static const char registries[][4] = { "co",  "com", "org", "net", "ac",
+					      "edu", "gov", "ne",  "or",  "go" };
+	struct bytes second = name_first_label(name_suffix(name, 2));
+	char word[4] = "";
+
+	if (name.labels < 3 || name_first_label(name_suffix(name, 1)).size != 2 ||
+	    second.size >= sizeof word)
+		return 2;
+	memcpy(word, second.data, second.size);
+	for (size_t i = 0; i < COUNT_OF(registries); i++)
+		if (ascii_same(word, registries[i]))
+			return 3;
+	return 2;
+}
+
+static void guess(struct errand *errand, struct name name, uint16_t type)
+{
+	const struct flight_key key = { .name = name, .type = type };
+	const unsigned before = errand->events;
+
+	if (errand->guesses < GUESSES_MAX && !errand->validator.find(errand, name, type, false))
+		errand_ask(errand, &key, PURPOSE_GUESS);
+	errand->guesses += errand->events != before;
+}
+
+void guess_chain(struct errand *errand, struct name name, uint16_t type)
+{
+	const struct validator *validator = &errand->validator;
+	const struct finding policy = policy_for(validator->settings, validator->date, name, type);
+	struct finding nearest;
+	unsigned last;
+
+	if (policy.reason)
+		return;
+	if (type == TYPE_DS)
+		name = name_parent(name);
+	nearest = chain_nearest(validator, name, policy.zone);
+	if (nearest.reason != REASON_VALIDATED ||
+	    (!nearest.zone.labels && chain_knows_tld_absent(validator, name)))
+		return;
+	guess(errand, nearest.zone, TYPE_DNSKEY);
+	last = min_u32(registered_depth(name), name.labels);
+	/* A domain that was denied, or found to be no zone, is as good as known. */
+	if (nearest.zone.labels >= last ||
+	    validator->find(errand, name_suffix(name, last), TYPE_DS, false))
+		return;
+	/* The first label is nearly always a host, but the one above the domain is often a zone. */
+	last += last + 1 < name.labels;
+	for (unsigned depth = nearest.zone.labels + 1U; depth <= last; depth++) {
+		guess(errand, name_suffix(name, depth), TYPE_DS);
+		guess(errand, name_suffix(name, depth), TYPE_DNSKEY);
+	}
+}
+
+void guess_alias_chains(struct errand *errand, const struct message *message)
+{
+	const struct records answers = message->section[SECTION_ANSWER];
+	struct name name = name_of(&message->head.name);
+
+	for (unsigned hops = 0; hops < ALIASES_MAX && message->head.type != TYPE_CNAME; hops++) {
+		const struct record *alias = records_find(answers, name, TYPE_CNAME);
+
+		if (!alias)
+			return;
+		name = record_target(alias);
+		guess_chain(errand, name, message->head.type);
+	}
+}

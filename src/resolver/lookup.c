@@ -1,0 +1,287 @@
+#include "resolver/lookup.h"
+
+#include "base/memory.h"
+#include "dnssec/chain.h"
+#include "dnssec/policy.h"
+#include "resolver/task.h"
+
+enum { FAMILY_GRACE = 1500 }; /* ms that one family's addresses wait for the other's */
+
+/* One type for the present name. */
+struct leg {
+	struct task *task;           /* NULL once the leg has ended */
+	const struct answer *answer; /* so far */
+	unsigned follow_ups;
+};
+
+struct lookup {
+	struct errand errand;
+	struct request request;
+	struct search search;
+	struct name_buf name;
+	struct leg legs[REQUEST_TYPES_MAX];
+	unsigned leg_count;
+	uint64_t grace_ends, patience_ends;
+	struct outcome best;
+	bool started;
+};
+
+void outcome_clear(struct outcome *outcome)
+{
+	for (size_t i = 0; i < REQUEST_TYPES_MAX; i++) {
+		answer_release(outcome->answers[i]);
+		outcome->answers[i] = NULL;
+	}
+}
+
+static int weight_of(const struct answer *answer)
+{
+	if (answer_has_data(answer))
+		return 5;
+	if (reason_fails(answer->reason))
+		return reason_verdict(answer->reason) == VERDICT_BOGUS ? 4 : 3;
+	if (answer->rcode == RCODE_NXDOMAIN)
+		return 0;
+	return answer->records.count ? 2 : 1;
+}
+
+static const struct answer *weightier(const struct answer *first, const struct answer *second)
+{
+	return second && weight_of(second) > weight_of(first) ? second : first;
+}
+
+const struct answer *outcome_main(const struct outcome *outcome)
+{
+	return weightier(outcome->answers[0], outcome->answers[1]);
+}
+
+static struct subnet subnet_to_send(const struct settings *settings, const struct subnet *own)
+{
+	/* RFC 7871 7.1.2: a caller's /0 is always passed on, and never replaced. */
+	if (settings->subnet_mode == SUBNET_MODE_FORWARD || (own->family && !own->prefix))
+		return *own;
+	return settings->subnet_mode == SUBNET_MODE_FIXED ? settings->subnet : (struct subnet){ 0 };
+}
+
+struct lookup *lookup_new(struct resolver *resolver, struct network *network,
+			  const struct request *request, struct moment now)
+{
+	struct lookup *lookup = memory_zeroed(sizeof *lookup);
+
+	if (!lookup)
+		return NULL;
+	errand_init(&lookup->errand, resolver, network, now);
+	lookup->request = *request;
+	lookup->request.subnet = subnet_to_send(&resolver->settings, &request->subnet);
+	lookup->leg_count = request->types[1] ? 2 : 1;
+	search_init(&lookup->search, &resolver->settings, name_of(&lookup->request.name),
+		    request->search);
+	return lookup;
+}
+
+void lookup_free(struct lookup *lookup)
+{
+	if (!lookup)
+		return;
+	for (size_t i = 0; i < REQUEST_TYPES_MAX; i++)
+		answer_release(lookup->legs[i].answer);
+	outcome_clear(&lookup->best);
+	errand_clear(&lookup->errand);
+	memory_free(lookup);
+}
+
+static void set_answer(struct leg *leg, const struct answer *answer)
+{
+	answer_release(leg->answer);
+	leg->answer = answer;
+}
+
+static void ask(struct lookup *lookup, struct leg *leg, struct name name, uint16_t type)
+{
+	struct flight_key key = { .name = name,
+				  .type = type,
+				  .checking_disabled = lookup->request.checking_disabled };
+
+	/* Keys are the same for everyone. */
+	if (type != TYPE_DS && type != TYPE_DNSKEY)
+		key.subnet = lookup->request.subnet;
+	leg->task = errand_ask(&lookup->errand, &key, PURPOSE_CALLER);
+	if (leg->task)
+		leg->task->original |= !lookup->started;
+	else
+		set_answer(leg, answer_no_resources());
+}
+
+static bool start_next_name(struct lookup *lookup)
+{
+	const struct errand *errand = &lookup->errand;
+
+	if (!search_next(&lookup->search, &lookup->name))
+		return false;
+	for (size_t i = 0; i < lookup->leg_count; i++) {
+		lookup->legs[i].follow_ups = 0;
+		ask(lookup, &lookup->legs[i], name_of(&lookup->name), lookup->request.types[i]);
+	}
+	lookup->started = true;
+	lookup->grace_ends = lookup->patience_ends = NEVER;
+	/* A search domain that is never answered must leave the name as given some time. */
+	if (lookup->search.on_domain && !lookup->search.tried_as_given &&
+	    search_has_more(&lookup->search))
+		lookup->patience_ends = errand->deadline - (errand->deadline - errand->started) / 4;
+	return true;
+}
+
+static void advance_leg(struct lookup *lookup, struct leg *leg)
+{
+	while (leg->task && leg->task->answer) {
+		const struct answer *part = leg->task->answer, *sum;
+
+		set_answer(leg, leg->answer ? answer_join(leg->answer, part, lookup->errand.now)
+					    : answer_hold(part));
+		leg->task = NULL;
+		sum = leg->answer;
+		if (sum->unfinished && ++leg->follow_ups > ALIASES_MAX)
+			set_answer(leg, answer_failure(sum->name, sum->type,
+						       REASON_TOO_MANY_ALIASES, NAME_ROOT));
+		else if (sum->unfinished)
+			ask(lookup, leg, sum->target, sum->type);
+	}
+}
+
+/*
+ * Whether the search may go on after a failure. For a signed name it may not, or a forger could
+ * steer the lookup to an unsigned one by making the server seem to fail. Where the name is itself
+ * unsigned, a forged denial would do as well. REASON_NONE while that is being found out.
+ */
+static enum reason protection_of_name(struct lookup *lookup)
+{
+	const struct validator *validator = &lookup->errand.validator;
+	const struct name name = name_of(&lookup->name);
+	const uint16_t type = lookup->request.types[0];
+	struct finding policy = policy_for(validator->settings, validator->date, name, type);
+
+	if (lookup->request.checking_disabled)
+		return REASON_DNSSEC_OFF;
+	if (policy.reason)
+		return policy.reason;
+	return chain_walk(validator, type == TYPE_DS ? name_parent(name) : name, policy.zone)
+		.reason;
+}
+
+static bool time_is_up(struct lookup *lookup)
+{
+	const uint64_t now = lookup->errand.now;
+
+	if (lookup->grace_ends != NEVER)
+		return now >= lookup->grace_ends;
+	return now >= lookup->patience_ends && reason_is_insecure(protection_of_name(lookup));
+}
+
+/* Returns whether every leg has ended. */
+static bool advance_legs(struct lookup *lookup)
+{
+	bool ended = true;
+
+	for (size_t i = 0; i < lookup->leg_count; i++) {
+		struct leg *leg = &lookup->legs[i];
+
+		advance_leg(lookup, leg);
+		if (!leg->task && answer_has_data(leg->answer) && lookup->grace_ends == NEVER)
+			lookup->grace_ends = lookup->errand.now + FAMILY_GRACE;
+	}
+	for (size_t i = 0; i < lookup->leg_count; i++) {
+		struct leg *leg = &lookup->legs[i];
+
+		if (leg->task && lookup->grace_ends != NEVER)
+			leg->task->hurried = true;
+		if (leg->task && time_is_up(lookup)) {
+			task_give_up(leg->task, REASON_TIMEOUT);
+			advance_leg(lookup, leg);
+		}
+		ended &= !leg->task;
+	}
+	return ended;
+}
+
+static void keep_as_best(struct lookup *lookup)
+{
+	outcome_clear(&lookup->best);
+	name_store(&lookup->best.name, name_of(&lookup->name));
+	for (size_t i = 0; i < lookup->leg_count; i++)
+		lookup->best.answers[i] = answer_hold(lookup->legs[i].answer);
+}
+
+/* False for what ends the search: records, bogus data, or trouble that other names would meet. */
+static bool as_miss(const struct lookup *lookup, const struct answer *answer, enum miss *miss)
+{
+	switch (answer->reason) {
+	case REASON_SERVER_FAILURE:
+		*miss = MISS_SERVER_FAILURE;
+		return true;
+	case REASON_SERVER_REFUSED:
+	case REASON_SERVER_REJECTS_FORMAT:
+	case REASON_SERVER_LAME:
+	case REASON_TIMEOUT:
+		*miss = MISS_OTHER_ERROR;
+		return lookup->errand.now < lookup->errand.deadline;
+	default:
+		*miss = answer->rcode == RCODE_NXDOMAIN ? MISS_NO_NAME : MISS_NO_DATA;
+		return !reason_fails(answer->reason) &&
+		       (*miss == MISS_NO_NAME || !answer->records.count);
+	}
+}
+
+enum turn { TURN_WAIT, TURN_NEXT_NAME, TURN_END };
+
+static enum turn take_turn(struct lookup *lookup)
+{
+	const struct answer *answer;
+	enum miss miss;
+	bool missed;
+
+	if (!advance_legs(lookup))
+		return TURN_WAIT;
+	answer = weightier(lookup->legs[0].answer, lookup->legs[1].answer);
+	missed = as_miss(lookup, answer, &miss);
+	if (missed && reason_fails(answer->reason) && search_has_more(&lookup->search)) {
+		enum reason protection = protection_of_name(lookup);
+
+		if (!protection)
+			return TURN_WAIT;
+		missed = reason_is_insecure(protection);
+	}
+	if (!missed || search_missed(&lookup->search, miss))
+		keep_as_best(lookup);
+	for (size_t i = 0; i < lookup->leg_count; i++)
+		set_answer(&lookup->legs[i], NULL);
+	return missed && start_next_name(lookup) ? TURN_NEXT_NAME : TURN_END;
+}
+
+bool lookup_run(struct lookup *lookup, struct moment now, struct outcome *outcome)
+{
+	errand_set_time(&lookup->errand, now);
+	if (!lookup->started)
+		start_next_name(lookup);
+	for (;;) {
+		const unsigned before = lookup->errand.events;
+		enum turn turn;
+
+		errand_step(&lookup->errand);
+		turn = take_turn(lookup);
+		if (turn == TURN_END)
+			break;
+		if (turn == TURN_WAIT && lookup->errand.events == before)
+			return false;
+	}
+	*outcome = lookup->best;
+	memset(lookup->best.answers, 0, sizeof lookup->best.answers);
+	return true;
+}
+
+uint64_t lookup_next_time(const struct lookup *lookup)
+{
+	uint64_t soonest = min_u64(errand_next_time(&lookup->errand), lookup->grace_ends);
+
+	return lookup->patience_ends > lookup->errand.now ? min_u64(soonest, lookup->patience_ends)
+							  : soonest;
+}

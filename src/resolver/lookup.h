@@ -1,0 +1,46 @@
+/*
+ * One caller's lookup: the search list, both address families, and aliases that need a question
+ * of their own. It never blocks. Its driver runs it whenever something arrives or its time comes.
+ */
+#ifndef STUBBORN_RESOLVER_LOOKUP_H
+#define STUBBORN_RESOLVER_LOOKUP_H
+
+#include "os/clock.h"
+#include "resolver/resolver.h"
+#include "resolver/search.h"
+
+enum { REQUEST_TYPES_MAX = 2 };
+
+struct request {
+	struct name_buf name;
+	uint16_t types[REQUEST_TYPES_MAX]; /* the second is 0, or else both are address types */
+	unsigned search;                   /* of enum search_scope */
+	bool checking_disabled;
+	struct subnet subnet; /* the caller's own; the settings decide whether it is sent */
+};
+
+struct outcome {
+	struct name_buf name; /* that the answers are for, in the caller's letter case */
+	const struct answer *answers[REQUEST_TYPES_MAX]; /* one for each type asked, else NULL */
+};
+
+void outcome_clear(struct outcome *outcome);
+
+/* The answer that speaks for the whole: data, else the worst failure, else the mildest denial. */
+const struct answer *outcome_main(const struct outcome *outcome);
+
+struct lookup;
+
+/* Borrows `resolver` and `network`. NULL without memory. */
+MUST_CHECK struct lookup *lookup_new(struct resolver *resolver, struct network *network,
+				     const struct request *request, struct moment now);
+
+/* May be called at any time, to cancel. Accepts NULL. */
+void lookup_free(struct lookup *lookup);
+
+/* True when it has ended. Then *outcome is the caller's to clear; run it no further. */
+MUST_CHECK bool lookup_run(struct lookup *lookup, struct moment now, struct outcome *outcome);
+
+uint64_t lookup_next_time(const struct lookup *lookup);
+
+#endif

@@ -1,0 +1,41 @@
+#include "resolver/resolver.h"
+
+#include "base/memory.h"
+
+struct resolver *resolver_new(struct settings *settings, uint64_t seed)
+{
+	struct resolver *resolver = settings->incomplete ? NULL : memory_zeroed(sizeof *resolver);
+	const size_t sixteenth = settings->cache_size / 16;
+
+	if (!resolver) {
+		settings_clear(settings);
+		return NULL;
+	}
+	atomic_init(&resolver->references, 1);
+	resolver->settings = *settings;
+	resolver->upstream.settings = &resolver->settings;
+	resolver->flights.seed = seed;
+	validated_init(&resolver->validated, 13 * sixteenth, seed);
+	/* These two protect the upstream and us, so they stay when the cache is turned off. */
+	unvalidated_init(&resolver->unvalidated, (size_t)max_u64(2 * sixteenth, 16384), seed,
+			 settings->unvalidated_ttl);
+	habits_init(&resolver->habits, (size_t)max_u64(sixteenth, 4096), seed);
+	return resolver;
+}
+
+struct resolver *resolver_hold(struct resolver *resolver)
+{
+	atomic_fetch_add_explicit(&resolver->references, 1, memory_order_relaxed);
+	return resolver;
+}
+
+void resolver_release(struct resolver *resolver)
+{
+	if (!resolver || atomic_fetch_sub(&resolver->references, 1) != 1)
+		return;
+	validated_clear(&resolver->validated);
+	unvalidated_clear(&resolver->unvalidated);
+	habits_clear(&resolver->habits);
+	settings_clear(&resolver->settings);
+	memory_free(resolver);
+}

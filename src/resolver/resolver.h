@@ -1,0 +1,36 @@
+/*
+ * One set of settings with all that was learnt under it. Changed settings get a new resolver, so
+ * nothing cached under other servers or anchors survives them.
+ */
+#ifndef STUBBORN_RESOLVER_RESOLVER_H
+#define STUBBORN_RESOLVER_RESOLVER_H
+
+#include "cache/habits.h"
+#include "cache/unvalidated.h"
+#include "cache/validated.h"
+#include "config/load.h"
+#include "exchange/upstream.h"
+#include "resolver/flight.h"
+
+struct resolver {
+	atomic_uint references;
+	struct settings settings;
+	struct source_stamps stamps;
+
+	/* Under the lock. */
+	struct upstream upstream;
+	struct validated_store validated;
+	struct unvalidated_store unvalidated;
+	struct habit_store habits;
+	struct flight_table flights;
+};
+
+/* Takes over `settings`, even when it returns NULL for lack of memory. `seed` should be random. */
+MUST_CHECK struct resolver *resolver_new(struct settings *settings, uint64_t seed);
+
+struct resolver *resolver_hold(struct resolver *resolver);
+
+/* Accepts NULL. */
+void resolver_release(struct resolver *resolver);
+
+#endif

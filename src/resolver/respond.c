@@ -1,0 +1,136 @@
+#include "resolver/respond.h"
+
+#include "base/memory.h"
+#include "wire/compose.h"
+
+static bool is_ordinary(const struct message *query)
+{
+	return query->head.questions == 1 && query->head.class == CLASS_IN &&
+	       rrtype_is_askable(query->head.type);
+}
+
+/* Only a signature makes a query special: stray records must not be a way round validation. */
+static bool is_signed(const struct message *query)
+{
+	enum { TYPE_SIG = 24, TYPE_TSIG = 250 };
+	const struct records extra = query->section[SECTION_ADDITIONAL];
+
+	return extra.count && (extra.at[extra.count - 1].type == TYPE_TSIG ||
+			       extra.at[extra.count - 1].type == TYPE_SIG);
+}
+
+static enum asking read_ordinary(const struct message *query, struct asker *asker,
+				 struct request *request)
+{
+	struct bytes option;
+	uint8_t scope;
+
+	*asker = (struct asker){ .id = query->head.id,
+				 .flags = query->head.flags,
+				 .has_edns = query->edns.present,
+				 .dnssec_ok = query->edns.dnssec_ok };
+	if (option_find(&query->edns, OPTION_SUBNET, &option) &&
+	    !subnet_read(option, &asker->subnet, &scope))
+		return ASKING_MALFORMED;
+	*request = (struct request){ .name = query->head.name,
+				     .types = { query->head.type },
+				     .checking_disabled = query->head.flags & FLAG_CD,
+				     .subnet = asker->subnet };
+	return ASKING_ORDINARY;
+}
+
+enum asking respond_read_query(struct bytes wire, struct asker *asker, struct request *request)
+{
+	struct reader reader = reader_over(wire);
+	enum parse_result parsed;
+	struct message *query;
+	enum asking asking;
+	struct head head;
+
+	if (wire.size > MESSAGE_MAX || !message_read_head(&reader, &head) || head.flags & FLAG_QR)
+		return ASKING_MALFORMED;
+	if (head.flags & FLAG_OPCODE)
+		return ASKING_OTHER;
+	parsed = message_parse(wire, &query);
+	if (parsed != PARSE_OK)
+		return parsed == PARSE_MALFORMED ? ASKING_MALFORMED : ASKING_NO_MEMORY;
+	asking = is_ordinary(query) && !is_signed(query) ? read_ordinary(query, asker, request)
+							 : ASKING_OTHER;
+	memory_free(query);
+	return asking;
+}
+
+static void add_section(struct composer *composer, const struct asker *asker,
+			const struct answer *answer, enum section section, uint64_t now)
+{
+	const bool is_answer = section == SECTION_ANSWER;
+	const struct records records = is_answer ? answer->records : answer->authority;
+
+	for (size_t i = 0; i < records.count; i++) {
+		struct record record = records.at[i];
+
+		record.ttl = answer_ttl_left(answer, record.ttl, now);
+		if (asker->dnssec_ok || !rrtype_is_proof(record.type) ||
+		    (is_answer && record.type == answer->type))
+			compose_record(composer, section, &record);
+	}
+}
+
+static void add_edns(struct composer *composer, const struct asker *asker,
+		     const struct answer *answer)
+{
+	const int code = reason_extended_error(answer->reason);
+	uint8_t buffer[192];
+	struct writer options = writer_over(buffer, sizeof buffer);
+	struct edns edns = { .present = asker->has_edns,
+			     .dnssec_ok = asker->dnssec_ok,
+			     .payload = EDNS_PAYLOAD };
+
+	if (asker->subnet.family)
+		subnet_write(&options, &asker->subnet,
+			     (uint8_t)min_u32(answer->scope,
+					      asker->subnet.family == SUBNET_IPV4 ? 32 : 128));
+	if (code != NO_EXTENDED_ERROR) {
+		const char *text = reason_explanation(answer->reason);
+		size_t start;
+
+		writer_u16(&options, OPTION_ERROR);
+		start = writer_open16(&options);
+		writer_u16(&options, (uint16_t)code);
+		writer_bytes(&options, bytes_of(text, strlen(text)));
+		writer_close16(&options, start);
+	}
+	edns.options = writer_since(&options, 0);
+	compose_edns(composer, &edns, 0);
+}
+
+static uint16_t rcode_for(const struct asker *asker, const struct answer *answer)
+{
+	/* RFC 9824 5: whoever gets the proof must get the code that it proves. */
+	if (answer->compact && asker->dnssec_ok)
+		return RCODE_NOERROR;
+	return answer->reason == REASON_SERVER_REJECTS_FORMAT ? RCODE_FORMERR : answer->rcode;
+}
+
+struct bytes respond_write(const struct asker *asker, const struct outcome *outcome, uint16_t type,
+			   uint64_t now, uint8_t *buffer, size_t capacity)
+{
+	const struct answer *answer = outcome->answers[0];
+	const struct head head = {
+		.id = asker->id,
+		.flags = (uint16_t)(FLAG_QR | FLAG_RA | (asker->flags & (FLAG_RD | FLAG_CD)) |
+				    (answer->reason == REASON_VALIDATED ? FLAG_AD : 0) |
+				    rcode_for(asker, answer)),
+		.questions = 1,
+		.name = outcome->name,
+		.type = type,
+		.class = CLASS_IN,
+	};
+	struct composer composer;
+
+	compose_begin(&composer, buffer, capacity, &head);
+	add_section(&composer, asker, answer, SECTION_ANSWER, now);
+	add_section(&composer, asker, answer, SECTION_AUTHORITY, now);
+	add_edns(&composer, asker, answer);
+	return compose_end(&composer);
+}

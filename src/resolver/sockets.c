@@ -1,0 +1,162 @@
+#include "resolver/sockets.h"
+
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "os/clock.h"
+#include "os/log.h"
+#include "os/random.h"
+
+enum { SLOTS_AT_A_TIME = 12 };
+
+static bool add_slots(struct sockets *sockets)
+{
+	const size_t count = sockets->slot_count + SLOTS_AT_A_TIME;
+	struct pollfd *polled = memory_resize(sockets->polled, (count + 1) * sizeof *polled);
+	struct slot *slots = polled ? memory_resize(sockets->slots, count * sizeof *slots) : NULL;
+
+	if (polled)
+		sockets->polled = polled;
+	if (!slots)
+		return false;
+	memset(slots + sockets->slot_count, 0, SLOTS_AT_A_TIME * sizeof *slots);
+	sockets->slots = slots;
+	sockets->slot_count = count;
+	return true;
+}
+
+static struct slot *slot_of(const struct sockets *sockets, const struct attempt *attempt)
+{
+	for (size_t i = 0; i < sockets->slot_count; i++)
+		if (sockets->slots[i].attempt == attempt)
+			return &sockets->slots[i];
+	return NULL;
+}
+
+static enum opening open_socket(struct network *network, struct attempt *attempt,
+				const union endpoint *server, enum transport transport,
+				struct bytes query)
+{
+	struct sockets *sockets = (struct sockets *)network;
+	struct slot *slot = slot_of(sockets, NULL);
+	enum opening result;
+
+	if (!slot && add_slots(sockets))
+		slot = slot_of(sockets, NULL);
+	if (!sockets->scratch)
+		sockets->scratch = memory_alloc(CHANNEL_SCRATCH_SIZE);
+	if (!slot || !sockets->scratch)
+		return OPENING_NO_RESOURCES;
+	result = channel_open(&slot->channel, server, transport, query);
+	if (result == OPENING_OK)
+		slot->attempt = attempt;
+	return result;
+}
+
+static void close_socket(struct network *network, struct attempt *attempt)
+{
+	struct slot *slot = slot_of((struct sockets *)network, attempt);
+
+	channel_close(&slot->channel);
+	slot->attempt = NULL;
+}
+
+static bool fill_random(struct network *network, void *buffer, size_t size)
+{
+	(void)network;
+	return random_fill(buffer, size);
+}
+
+static void log_discard(struct network *network, const union endpoint *server, struct name name,
+			enum discard why)
+{
+	char line[LOG_LINE_MAX];
+	struct text text = text_over(line, sizeof line);
+
+	if (((struct sockets *)network)->settings->log != LOG_DISCARDS ||
+	    !log_admits(LOG_LEVEL_INFO, clock_now().ms))
+		return;
+	text_add(&text, "discarded a packet from ");
+	endpoint_print(&text, server);
+	text_add(&text, " (");
+	text_add(&text, discard_explanation(why));
+	text_add(&text, ") while asking for ");
+	name_print(&text, name);
+	log_write(LOG_LEVEL_INFO, line);
+}
+
+static bool prepare_wake(struct network *network)
+{
+	struct sockets *sockets = (struct sockets *)network;
+
+	if (sockets->wake_fd < 0 && (sockets->polled || add_slots(sockets)))
+		sockets->wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	return sockets->wake_fd >= 0;
+}
+
+static void wake(struct network *network)
+{
+	eventfd_write(((struct sockets *)network)->wake_fd, 1);
+}
+
+void sockets_init(struct sockets *sockets, const struct settings *settings)
+{
+	*sockets = (struct sockets){
+		.network = { open_socket, close_socket, fill_random, log_discard, prepare_wake,
+			     wake },
+		.settings = settings,
+		.wake_fd = -1,
+	};
+}
+
+void sockets_clear(struct sockets *sockets)
+{
+	if (sockets->wake_fd >= 0)
+		close(sockets->wake_fd);
+	memory_free(sockets->slots);
+	memory_free(sockets->polled);
+	memory_free(sockets->scratch);
+	sockets_init(sockets, sockets->settings);
+}
+
+/* Open slots are packed to the front: poll refuses more entries than the descriptor limit. */
+size_t sockets_to_poll(struct sockets *sockets, struct pollfd **entries)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < sockets->slot_count; i++) {
+		struct slot slot = sockets->slots[i];
+
+		if (!slot.attempt)
+			continue;
+		sockets->slots[i].attempt = NULL;
+		sockets->slots[count] = slot;
+		sockets->polled[count++] =
+			(struct pollfd){ slot.channel.fd, channel_interest(&slot.channel), 0 };
+	}
+	sockets->polled_slots = count;
+	if (sockets->wake_fd >= 0)
+		sockets->polled[count++] = (struct pollfd){ sockets->wake_fd, POLLIN, 0 };
+	*entries = sockets->polled;
+	return count;
+}
+
+void sockets_deliver(struct sockets *sockets, uint64_t now)
+{
+	eventfd_t count;
+
+	for (size_t i = 0; i < sockets->polled_slots; i++) {
+		struct slot *slot = &sockets->slots[i];
+		struct bytes content = { NULL, 0 };
+		enum arrival arrival;
+
+		if (!slot->attempt || !sockets->polled[i].revents)
+			continue;
+		arrival = channel_receive(&slot->channel, sockets->polled[i].revents,
+					  sockets->scratch, &content);
+		attempt_deliver(slot->attempt, arrival, content, now);
+	}
+	if (sockets->wake_fd >= 0 && sockets->polled[sockets->polled_slots].revents)
+		eventfd_read(sockets->wake_fd, &count);
+}

@@ -1,0 +1,35 @@
+/* The network interface over real sockets, for any driver that polls. */
+#ifndef STUBBORN_RESOLVER_SOCKETS_H
+#define STUBBORN_RESOLVER_SOCKETS_H
+
+#include <poll.h>
+
+#include "config/settings.h"
+#include "exchange/network.h"
+
+struct sockets {
+	struct network network; /* first, so that the two convert */
+	const struct settings *settings;
+	struct slot {
+		struct attempt *attempt; /* NULL if the slot is free */
+		struct channel channel;
+	} * slots;
+	struct pollfd *polled; /* one for each slot, and one more for `wake_fd` */
+	size_t slot_count, polled_slots;
+	int wake_fd;
+	uint8_t *scratch;
+};
+
+/* Makes no system call and allocates nothing, so that a cache hit pays for neither. */
+void sockets_init(struct sockets *sockets, const struct settings *settings);
+
+/* Free the lookups that use it first. */
+void sockets_clear(struct sockets *sockets);
+
+/* Sets *entries to what should be polled now, and returns how many. */
+size_t sockets_to_poll(struct sockets *sockets, struct pollfd **entries);
+
+/* Delivers what their `revents` announce: one arrival each, so that no flood starves the rest. */
+void sockets_deliver(struct sockets *sockets, uint64_t now);
+
+#endif

@@ -1,0 +1,268 @@
+#include "resolver/task.h"
+
+#include "base/memory.h"
+#include "dnssec/policy.h"
+#include "os/lock.h"
+#include "resolver/guess.h"
+#include "resolver/tailoring.h"
+
+struct task *task_new(struct errand *errand, const struct flight_key *key, enum purpose purpose)
+{
+	struct task *task = memory_alloc(sizeof *task + key->name.size);
+
+	if (!task)
+		return NULL;
+	*task = (struct task){ .errand = errand, .key = *key, .purpose = purpose };
+	task->key.name.wire = memcpy(task->name, key->name.wire, key->name.size);
+	return task;
+}
+
+/* Leaves any waiters to ask for themselves. */
+static void withdraw(struct task *task)
+{
+	if (task->state != TASK_WAITING && task->state != TASK_ASKING)
+		return;
+	inquiry_free(task->inquiry);
+	task->inquiry = NULL;
+	lock_take();
+	if (task->state == TASK_ASKING)
+		flight_end(&task->errand->resolver->flights, &task->flight, NULL);
+	flight_leave(&task->seat);
+	lock_release();
+	answer_release(task->seat.answer);
+	task->seat.answer = NULL;
+	task->state = TASK_NEW;
+}
+
+void task_free(struct task *task)
+{
+	withdraw(task);
+	answer_release(task->answer);
+	memory_free(task);
+}
+
+void task_settle(struct task *task, const struct answer *answer)
+{
+	withdraw(task);
+	task->answer = answer;
+	task->state = TASK_DONE;
+}
+
+static void finish(struct task *task, const struct answer *answer)
+{
+	task_settle(task, answer);
+	task->errand->events++;
+}
+
+void task_give_up(struct task *task, enum reason reason)
+{
+	if (task->state != TASK_DONE)
+		finish(task, answer_failure(task->key.name, task->key.type, reason, NAME_ROOT));
+}
+
+void task_promote(struct task *task, enum purpose purpose)
+{
+	task->purpose = purpose;
+	/* A guess may have lacked a descriptor only because of other guesses. */
+	if (task->state == TASK_DONE && task->answer->reason == REASON_NO_RESOURCES) {
+		answer_release(task->answer);
+		task->answer = NULL;
+		task->state = TASK_NEW;
+	}
+}
+
+static const struct answer *find_stored(const struct task *task, const struct flight_key *key)
+{
+	struct resolver *resolver = task->errand->resolver;
+	const uint64_t now = task->errand->now;
+	const struct answer *answer =
+		validated_find(&resolver->validated, key->name, key->type, &key->subnet, now);
+
+	if (answer)
+		return answer;
+	if (key->checking_disabled)
+		return unvalidated_find_data(&resolver->unvalidated, key->name, key->type,
+					     &key->subnet, now)
+			.as_answer;
+	if (task->purpose == PURPOSE_CALLER)
+		return unvalidated_find_failure(&resolver->unvalidated, key->name, key->type,
+						&key->subnet, now);
+	/* One forged key must not keep every name below it broken. */
+	unvalidated_evict(&resolver->unvalidated, key->name, key->type, now);
+	return NULL;
+}
+
+/* In one piece under the lock, so that no answer slips between the cache and the flights. */
+static const struct answer *claim(struct task *task, enum habit *habit)
+{
+	struct errand *errand = task->errand;
+	struct resolver *resolver = errand->resolver;
+	const struct answer *answer = find_stored(task, &task->key);
+	struct flight_key key = task->key;
+	struct flight *flight;
+
+	if (!answer && key.subnet.prefix)
+		*habit = tailoring_habit(resolver, key.name, errand->now);
+	if (*habit == HABIT_IGNORES_SUBNET) {
+		key.subnet = (struct subnet){ 0 };
+		answer = find_stored(task, &key);
+	}
+	if (answer || errand->now >= errand->deadline)
+		return answer;
+	flight = flight_to_wait_for(&resolver->flights, &key, resolver->settings.max_outstanding);
+	if (!flight) {
+		flight_begin(&resolver->flights, &task->flight, &key);
+		task->state = TASK_ASKING;
+	} else if (errand->can_wake) {
+		flight_join(flight, &task->seat, &key, errand->network);
+		task->state = TASK_WAITING;
+	}
+	return NULL;
+}
+
+static enum reason start_asking(struct task *task, enum habit habit)
+{
+	struct errand *errand = task->errand;
+	const struct settings *settings = &errand->resolver->settings;
+	const struct flight_key *key = &task->flight.key;
+	const int64_t date = errand->validator.date;
+	const enum reason policy = policy_for(settings, date, key->name, key->type).reason;
+	const struct question question = {
+		.name = key->name,
+		.type = key->type,
+		.subnet = key->subnet,
+		.with_dnssec = settings->dnssec != DNSSEC_OFF || key->checking_disabled,
+		.needs_dnssec = !policy,
+		.local = policy && policy_is_local(settings, date, key->name, key->type),
+		.expects_subnet = habit == HABIT_USES_SUBNET,
+	};
+
+	if (settings->servers_faulty)
+		return REASON_SETTINGS_FAULTY;
+	if (reason_fails(policy) && !key->checking_disabled)
+		return policy;
+	if (!budget_take(&errand->budget.questions, 1))
+		return REASON_TOO_MANY_QUESTIONS;
+	task->asked = errand->now;
+	task->inquiry = inquiry_new(errand, &question, task->purpose == PURPOSE_CALLER,
+				    key->checking_disabled);
+	if (!task->inquiry)
+		return REASON_NO_RESOURCES;
+	if (task->purpose == PURPOSE_CALLER && !key->checking_disabled)
+		guess_chain(errand, key->name, key->type);
+	return REASON_NONE;
+}
+
+static void begin(struct task *task)
+{
+	struct errand *errand = task->errand;
+	enum reason failure = REASON_NONE;
+
+	while (task->state == TASK_NEW && !failure) {
+		enum habit habit = HABIT_UNKNOWN;
+		const struct answer *answer;
+
+		lock_take();
+		answer = claim(task, &habit);
+		lock_release();
+		if (answer)
+			finish(task, answer);
+		else if (task->state == TASK_ASKING)
+			failure = start_asking(task, habit);
+		else if (errand->now >= errand->deadline)
+			failure = REASON_TIMEOUT;
+		else if (task->state == TASK_NEW &&
+			 !(errand->can_wake = errand->network->prepare_wake(errand->network)))
+			failure = REASON_NO_RESOURCES;
+	}
+	if (failure)
+		task_give_up(task, failure);
+}
+
+static void check_seat(struct task *task)
+{
+	const struct answer *answer = NULL;
+	bool over;
+
+	lock_take();
+	over = !task->seat.flight;
+	lock_release();
+	if (over) {
+		answer = task->seat.answer;
+		task->seat.answer = NULL;
+		task->state = TASK_NEW;
+	}
+	if (answer)
+		finish(task, answer);
+	else if (!over && task->errand->now >= task->errand->deadline)
+		task_give_up(task, REASON_TIMEOUT);
+}
+
+/* Whether another lookup would have failed too, with its own time, budget and descriptors. */
+static bool failure_is_general(const struct task *task, enum reason reason)
+{
+	const struct errand *errand = task->errand;
+
+	if (reason == REASON_NO_RESOURCES || (budget_is_spent(&errand->budget) && !task->original))
+		return false;
+	return errand->now < errand->deadline ||
+	       2 * (errand->deadline - task->asked) >= errand->deadline - errand->started;
+}
+
+static void store(const struct task *task, const struct inquiry_result *result)
+{
+	struct resolver *resolver = task->errand->resolver;
+	const struct flight_key *key = &task->flight.key;
+	const struct answer *answer = result->answer;
+	const uint64_t now = task->errand->now;
+
+	if (reason_passes(answer->reason)) {
+		unvalidated_evict(&resolver->unvalidated, key->name, key->type, now);
+		validated_add(&resolver->validated, answer, &key->subnet, now);
+	}
+	if (result->unchecked.as_answer)
+		unvalidated_add_data(&resolver->unvalidated, result->unchecked, &key->subnet, now);
+	/* An unreachable server costs nobody anything, and may be back at any moment. */
+	if (reason_fails(answer->reason) && answer->reason != REASON_UNREACHABLE &&
+	    !key->checking_disabled && task->purpose != PURPOSE_GUESS)
+		unvalidated_add_failure(&resolver->unvalidated, answer, &key->subnet, now);
+	if (result->carried_subnet && key->subnet.prefix)
+		tailoring_observe(resolver, answer, now);
+}
+
+static void ask(struct task *task)
+{
+	struct inquiry_result result;
+	bool shared;
+
+	if (!inquiry_step(task->inquiry, task->hurried, &result))
+		return;
+	/* The sockets close first, so that a queued question never exceeds the limit. */
+	inquiry_free(task->inquiry);
+	task->inquiry = NULL;
+	shared = !reason_fails(result.answer->reason) ||
+		 failure_is_general(task, result.answer->reason);
+	lock_take();
+	if (shared)
+		store(task, &result);
+	flight_end(&task->errand->resolver->flights, &task->flight, shared ? result.answer : NULL);
+	lock_release();
+	answer_release(result.unchecked.as_answer);
+	task->state = TASK_NEW;
+	finish(task, result.answer);
+}
+
+void task_step(struct task *task)
+{
+	if (task->state == TASK_WAITING)
+		check_seat(task);
+	if (task->state == TASK_NEW)
+		begin(task);
+	if (task->state == TASK_ASKING)
+		ask(task);
+}
+
+uint64_t task_next_time(const struct task *task)
+{
+	return task->state == TASK_ASKING ? inquiry_next_time(task->inquiry) : NEVER;
+}

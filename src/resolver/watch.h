@@ -1,0 +1,29 @@
+/* Keeps a resolver in step with the configuration files. Thread-safe. */
+#ifndef STUBBORN_RESOLVER_WATCH_H
+#define STUBBORN_RESOLVER_WATCH_H
+
+#include "resolver/resolver.h"
+
+/* All zeros is a watch on the system's files. */
+struct watch {
+	struct sources sources;
+	struct resolver *current;
+	uint64_t next_check;
+	unsigned edition; /* of `sources` */
+};
+
+/* The watch that the libc front ends share. */
+struct watch *watch_of_system(void);
+
+/* For the caller to release. NULL only if memory or descriptors ran out before a first load. */
+MUST_CHECK struct resolver *watch_resolver(struct watch *watch, uint64_t now);
+
+/* Copies `text`, which may be NULL, for later lookups. False without memory. */
+MUST_CHECK bool watch_supply(struct watch *watch, enum source source, const char *text);
+
+/* Has the next lookup check the files, however soon it comes. */
+void watch_hasten(struct watch *watch);
+
+void watch_clear(struct watch *watch);
+
+#endif

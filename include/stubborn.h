@@ -1,0 +1,118 @@
+/* Stubborn's native interface: validated DNS lookups with verdicts and reasons. See stubborn(3). */
+#ifndef STUBBORN_H
+#define STUBBORN_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#pragma GCC visibility push(default)
+
+/* Functions that return int return 0, or an errno value. None changes errno. */
+
+const char *stubborn_version(void);
+
+/*
+ * A context has its own settings and cache, and may be shared between threads. Wherever one is
+ * taken, NULL means the process's own, which a static link shares with getaddrinfo.
+ */
+struct stubborn;
+
+/* NULL without memory. */
+struct stubborn *stubborn_new(void);
+void stubborn_free(struct stubborn *context);
+
+enum stubborn_source {
+	STUBBORN_RESOLV_CONF, /* instead of /etc/resolv.conf and its environment variables */
+	STUBBORN_SETTINGS,    /* after the lines of stubborn.conf */
+	STUBBORN_ANCHORS      /* instead of the built-in keys or the anchor file */
+};
+
+/*
+ * Supplies configuration in the syntax of the file concerned, or withdraws it if `text` is NULL.
+ * Empties the cache. With EINVAL, the text is in force all the same, as a faulty file would be.
+ */
+int stubborn_configure(struct stubborn *context, enum stubborn_source source, const char *text);
+
+/* Copies one "FILE:LINE: cause" about the configuration, cut to fit. ENOENT after the last. */
+int stubborn_problem(struct stubborn *context, size_t index, char *buffer, size_t size);
+
+#define STUBBORN_SEARCH 0x1U            /* apply the search list */
+#define STUBBORN_WITH_PROOFS 0x2U       /* keep RRSIG, NSEC and NSEC3 records in the result */
+#define STUBBORN_CHECKING_DISABLED 0x4U /* do not validate: the records may be forged */
+
+struct stubborn_result;
+
+/*
+ * Blocks until there is a verdict. Bogus data and outages are results, too: only a faulty argument
+ * (EINVAL) or a lack of memory (ENOMEM) is an error, and leaves *result NULL.
+ */
+int stubborn_lookup(struct stubborn *context, const char *name, uint16_t type, unsigned flags,
+		    struct stubborn_result **result);
+
+/* The same on behalf of a client in `subnet`, such as "198.51.100.0/24". See `client-subnet`. */
+int stubborn_lookup_for(struct stubborn *context, const char *name, uint16_t type, unsigned flags,
+			const char *subnet, struct stubborn_result **result);
+
+/* Frees the result, and all that the functions below returned from it. Accepts NULL. */
+void stubborn_result_free(struct stubborn_result *result);
+
+enum stubborn_verdict {
+	STUBBORN_UNCHECKED,
+	STUBBORN_BOGUS,
+	STUBBORN_INDETERMINATE,
+	STUBBORN_INSECURE,
+	STUBBORN_SECURE
+};
+
+enum stubborn_verdict stubborn_result_verdict(const struct stubborn_result *result);
+
+/* 0 (NOERROR), 3 (NXDOMAIN), or 2 (SERVFAIL) for a bogus or indeterminate verdict. */
+int stubborn_result_rcode(const struct stubborn_result *result);
+
+/* The code of RFC 8914, or -1. */
+int stubborn_result_extended_error(const struct stubborn_result *result);
+
+enum stubborn_text {
+	STUBBORN_TEXT_NAME, /* that was answered for, with its search domain */
+	STUBBORN_TEXT_TYPE,
+	STUBBORN_TEXT_VERDICT,
+	STUBBORN_TEXT_RCODE,
+	STUBBORN_TEXT_REASON,      /* a stable word, such as "signature-expired" */
+	STUBBORN_TEXT_EXPLANATION, /* for people; it may change */
+	STUBBORN_TEXT_ZONE         /* where the reason applies */
+};
+
+/* Printable ASCII. NULL for an unknown `which`. */
+const char *stubborn_result_text(const struct stubborn_result *result, enum stubborn_text which);
+
+enum stubborn_section { STUBBORN_ANSWER, STUBBORN_AUTHORITY };
+
+/* Only the library makes these, and later versions may add members at the end. */
+struct stubborn_record {
+	const char *name;
+	const char *type_text;
+	const char *text;          /* the data as in a zone file */
+	const unsigned char *data; /* and as on the wire, without compression */
+	size_t size;
+	uint32_t ttl;
+	uint16_t type;
+};
+
+/* NULL after the last. Aliases come first. A bogus or indeterminate result has no records. */
+const struct stubborn_record *stubborn_result_record(const struct stubborn_result *result,
+						     enum stubborn_section section, size_t index);
+
+/* The number of a type such as "MX" or "TYPE65", or 0. */
+uint16_t stubborn_type_from_text(const char *text);
+
+#pragma GCC visibility pop
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,43 @@
+#include "retry.h"
+
+#include "base/memory.h"
+#include "os/clock.h"
+#include "os/lock.h"
+
+static struct kept_host {
+	char *name;
+	int family;
+	uint64_t until;
+	struct host host;
+} kept;
+
+void retry_keep(const char *name, int family, struct host *host)
+{
+	struct kept_host fresh = { memory_copy_string(name), family, clock_now().ms + MS_PER_SECOND,
+				   *host };
+	struct kept_host old;
+
+	*host = (struct host){ 0 };
+	lock_take();
+	old = kept;
+	kept = fresh;
+	lock_release();
+	memory_free(old.name);
+	host_clear(&old.host);
+}
+
+bool retry_take(const char *name, int family, struct host *host)
+{
+	bool found;
+
+	lock_take();
+	found = kept.name && kept.family == family && !strcmp(kept.name, name) &&
+		clock_now().ms < kept.until;
+	if (found) {
+		*host = kept.host;
+		memory_free(kept.name);
+		kept = (struct kept_host){ 0 };
+	}
+	lock_release();
+	return found;
+}

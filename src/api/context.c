@@ -1,0 +1,113 @@
+#include "api/context.h"
+
+#include <errno.h>
+#include <pthread.h>
+
+#include "base/memory.h"
+#include "resolver/hosts.h"
+
+const char *stubborn_version(void)
+{
+	return PACKAGE_VERSION;
+}
+
+struct stubborn *stubborn_new(void)
+{
+	return memory_zeroed(sizeof(struct stubborn));
+}
+
+void stubborn_free(struct stubborn *context)
+{
+	if (context)
+		watch_clear(&context->watch);
+	memory_free(context);
+}
+
+struct watch *context_watch(struct stubborn *context)
+{
+	return context ? &context->watch : watch_of_system();
+}
+
+int stubborn_problem(struct stubborn *context, size_t index, char *buffer, size_t size)
+{
+	const int saved_errno = errno;
+	struct text text = text_over(buffer, size);
+	struct resolver *resolver;
+	int cancel_state, error = ENOMEM;
+
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+	resolver = watch_resolver(context_watch(context), clock_now().ms);
+	pthread_setcancelstate(cancel_state, NULL);
+	if (resolver)
+		error = index < resolver->settings.problem_count ? 0 : ENOENT;
+	if (!error)
+		text_add(&text, resolver->settings.problems[index]);
+	resolver_release(resolver);
+	errno = saved_errno;
+	return error;
+}
+
+int stubborn_configure(struct stubborn *context, enum stubborn_source source, const char *text)
+{
+	char origin[sizeof SUPPLIED_ORIGIN];
+	size_t index = 0;
+	int error;
+
+	if ((unsigned)source >= SOURCES)
+		return EINVAL;
+	if (!watch_supply(context_watch(context), (enum source)source, text))
+		return ENOMEM;
+	while (!(error = stubborn_problem(context, index++, origin, sizeof origin)))
+		if (!strcmp(origin, SUPPLIED_ORIGIN))
+			return EINVAL;
+	return error == ENOENT ? 0 : error;
+}
+
+bool request_from_arguments(struct request *request, const char *name, uint16_t type,
+			    unsigned flags, const char *subnet)
+{
+	const unsigned known = STUBBORN_SEARCH | STUBBORN_WITH_PROOFS | STUBBORN_CHECKING_DISABLED;
+	char copy[64];
+	struct text text = text_over(copy, sizeof copy);
+
+	*request = (struct request){ .types = { type },
+				     .checking_disabled = flags & STUBBORN_CHECKING_DISABLED };
+	if (subnet) {
+		text_add(&text, subnet);
+		if (text.length >= sizeof copy || !subnet_parse(copy, &request->subnet))
+			return false;
+	}
+	return name && rrtype_is_askable(type) && !(flags & ~known) &&
+	       request_from_text(request, name, flags & STUBBORN_SEARCH ? SEARCH_ALL : 0);
+}
+
+int stubborn_lookup_for(struct stubborn *context, const char *name, uint16_t type, unsigned flags,
+			const char *subnet, struct stubborn_result **result)
+{
+	const int saved_errno = errno;
+	struct request request;
+	struct outcome outcome;
+
+	if (!result)
+		return EINVAL;
+	*result = NULL;
+	if (!request_from_arguments(&request, name, type, flags, subnet))
+		return EINVAL;
+	blocking_lookup(context_watch(context), &request, &outcome);
+	*result = result_new(&outcome, type, flags);
+	errno = saved_errno;
+	return *result ? 0 : ENOMEM;
+}
+
+int stubborn_lookup(struct stubborn *context, const char *name, uint16_t type, unsigned flags,
+		    struct stubborn_result **result)
+{
+	return stubborn_lookup_for(context, name, type, flags, NULL, result);
+}
+
+uint16_t stubborn_type_from_text(const char *text)
+{
+	uint16_t type;
+
+	return text && rrtype_parse(text, &type) ? type : 0;
+}

@@ -6,8 +6,8 @@ such cases stay rare.
 """
 
 import collections
-import json
 import random
+import re
 from collections.abc import Callable
 
 import dns.flags
@@ -38,7 +38,9 @@ def ask_stubborn(bed: Bed, case: Case) -> str:
 def ask_getdns(bed: Bed, case: Case) -> str:
     options = ["-s", "-j", "-N", "-f", bed.anchor_file, f"@{RELAY}", "+dnssec_return_all_statuses"]
     result = bed.run(Via.LIBC, "getdns_query", *options, f"{case.name}.", case.rdtype)
-    return _GETDNS_VERDICTS[json.loads(result.stdout)["replies_tree"][0]["dnssec_status"]]
+    # Not parsed as JSON, because getdns_query does not escape data that looks like text.
+    (status,) = re.findall(r'"dnssec_status":(\d+)', result.stdout)
+    return _GETDNS_VERDICTS[int(status)]
 
 
 def ask_unbound(bed: Bed, case: Case) -> str:

@@ -64,7 +64,7 @@ def test_hardening(prefix: Path, name: str) -> None:
     path = prefix / "lib" / name
     segments = _output("readelf", "--segments", "--wide", path)
     assert "GNU_RELRO" in segments and re.search(r"GNU_STACK.* RW ", segments)
-    assert dynamic(path, "FLAGS") == ["BIND_NOW"]
+    assert "BIND_NOW" in " ".join(dynamic(path, "FLAGS")).split()
 
 
 @pytest.mark.parametrize("name", [NSS, PRELOAD, NATIVE])

@@ -140,6 +140,12 @@ def test_opt_out_cannot_prove_that_a_name_is_missing(bed: Bed) -> None:
     assert outcome(bed, "v4.optout.example", "AAAA") == ("secure", "NOERROR", [])
 
 
+def test_opt_out_does_not_excuse_a_bad_signature_of_the_zone_itself(bed: Bed) -> None:
+    assert outcome(bed, "any.wild.optout.example") == INSECURE
+    bed.relay.script = scripts.forging
+    assert outcome(bed, "any.wild.optout.example") == BOGUS
+
+
 @pytest.mark.parametrize("zone", CHAINS)
 @pytest.mark.parametrize("label", ["one", "two.labels"])
 def test_a_wildcard_answer_needs_its_proof(bed: Bed, zone: str, label: str) -> None:

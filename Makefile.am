@@ -1,6 +1,7 @@
 include src/sources.am
 
-AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src -I$(srcdir)/include $(CRYPTO_CFLAGS) \
+AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
+	-I$(srcdir)/src -I$(srcdir)/include $(CRYPTO_CFLAGS) \
 	-DSYSCONFDIR='"$(sysconfdir)"' -DCRYPTO_OBJECT_PATH='"$(objectdir)/crypto.so"'
 AM_CFLAGS = -std=c11 -fPIC -fvisibility=hidden -ffunction-sections -fdata-sections \
 	$(WARNING_CFLAGS) $(HARDENING_CFLAGS)
@@ -41,6 +42,12 @@ shared_PROGRAMS += libnss_stubborn.so.2
 libnss_stubborn_so_2_SOURCES = $(nss_sources) src/libc/hostent.c src/crypto/loaded.c
 libnss_stubborn_so_2_LDFLAGS = $(shared_flags) -Wl,-soname,libnss_stubborn.so.2
 libnss_stubborn_so_2_LDADD = libcore.a
+
+# Its symbols have no versions, so that they satisfy references of any version.
+shared_PROGRAMS += libstubborn-preload.so
+libstubborn_preload_so_SOURCES = $(libc_sources) $(glibc_sources) src/crypto/loaded.c
+libstubborn_preload_so_LDFLAGS = $(shared_flags) -Wl,-soname,libstubborn-preload.so
+libstubborn_preload_so_LDADD = libcore.a
 endif
 
 install-data-hook:

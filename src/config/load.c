@@ -98,8 +98,8 @@ static void load_stubborn_conf(struct settings *settings, char *given, struct fi
 	if (given)
 		stubborn_conf_parse(settings, given, SUPPLIED_ORIGIN);
 	/* A file that exists may ask for more than the defaults give. */
-	settings->servers_faulty |=
-		error && !file_error_is_absence(error) && file_stamp_exists(stamp);
+	settings->unreadable = error && !file_error_is_absence(error) &&
+			       (file_stamp_exists(stamp) || path != usual_settings_path);
 }
 
 static void load_anchors(struct settings *settings, char *given, struct file_stamp *stamp)
@@ -134,28 +134,43 @@ void settings_load(struct settings *settings, const struct sources *sources,
 	*stamps = (struct source_stamps){ .reads_resolv = !sources->text[SOURCE_RESOLV] };
 	load_resolv_conf(settings, sources->text[SOURCE_RESOLV], &stamps->resolv);
 	load_stubborn_conf(settings, sources->text[SOURCE_SETTINGS], &stamps->settings);
+	if (sources->text[SOURCE_LATE_RESOLV])
+		resolv_conf_parse(settings, sources->text[SOURCE_LATE_RESOLV], SUPPLIED_ORIGIN);
+	if (sources->text[SOURCE_LATE_SETTINGS])
+		stubborn_conf_parse(settings, sources->text[SOURCE_LATE_SETTINGS], SUPPLIED_ORIGIN);
+	settings->servers_faulty |= settings->unreadable;
 	load_anchors(settings, sources->text[SOURCE_ANCHORS], &stamps->anchors);
+	stamps->root = file_stamp_of("/");
 	if (!stamps->reads_resolv)
 		stamps->resolv = file_stamp_of(resolv_path);
 }
 
-static bool changed(const char *path, const struct file_stamp *stamp)
+static bool vanished(const struct file_stamp *before, const struct file_stamp *now)
 {
-	struct file_stamp now = file_stamp_of(path);
+	return file_stamp_exists(before) && !file_stamp_exists(now);
+}
 
-	return !file_stamp_equal(&now, stamp);
+static bool root_changed(const struct source_stamps *stamps)
+{
+	const struct file_stamp root = file_stamp_of("/");
+
+	return root.device != stamps->root.device || root.inode != stamps->root.inode;
 }
 
 bool settings_outdated(const struct settings *settings, const struct source_stamps *stamps)
 {
-	struct file_stamp resolv = file_stamp_of(resolv_path);
+	const struct file_stamp resolv = file_stamp_of(resolv_path),
+				own = file_stamp_of(settings_path());
+	const struct file_stamp anchors =
+		settings->anchor_path ? file_stamp_of(settings->anchor_path) : stamps->anchors;
 
-	/* After chroot every file is gone, and the settings in hand are the only good ones. */
-	if (file_stamp_exists(&stamps->resolv) && !file_stamp_exists(&resolv))
+	/* What chroot has put out of reach is not withdrawn: the settings in hand still hold. */
+	if (vanished(&stamps->resolv, &resolv) ||
+	    ((vanished(&stamps->settings, &own) || vanished(&stamps->anchors, &anchors)) &&
+	     root_changed(stamps)))
 		return false;
-	if (stamps->reads_resolv && !settings->no_reload &&
-	    !file_stamp_equal(&resolv, &stamps->resolv))
-		return true;
-	return changed(settings_path(), &stamps->settings) ||
-	       (settings->anchor_path && changed(settings->anchor_path, &stamps->anchors));
+	return (stamps->reads_resolv && !settings->no_reload &&
+		!file_stamp_equal(&resolv, &stamps->resolv)) ||
+	       !file_stamp_equal(&own, &stamps->settings) ||
+	       !file_stamp_equal(&anchors, &stamps->anchors);
 }

@@ -8,19 +8,24 @@
 /* Stands for the path in a problem with supplied text. */
 #define SUPPLIED_ORIGIN "(program)"
 
-enum source { SOURCE_RESOLV, SOURCE_SETTINGS, SOURCE_ANCHORS, SOURCES };
+enum source {
+	SOURCE_RESOLV,   /* instead of resolv.conf and its environment variables */
+	SOURCE_SETTINGS, /* after the lines of stubborn.conf */
+	SOURCE_ANCHORS,  /* instead of the anchors */
+	/* What a program changed in its resolver state, after all of the above. */
+	SOURCE_LATE_RESOLV,
+	SOURCE_LATE_SETTINGS,
+	SOURCES,
+};
 
-/*
- * Text that a program supplies, or NULL. It takes the place of resolv.conf, follows the lines of
- * stubborn.conf, and takes the place of the anchors, respectively.
- */
+/* Text that a program supplies, or NULL. */
 struct sources {
 	char *text[SOURCES];
 };
 
 /* The state of each file when it was read. */
 struct source_stamps {
-	struct file_stamp resolv, settings, anchors;
+	struct file_stamp root, resolv, settings, anchors;
 	bool reads_resolv;
 };
 

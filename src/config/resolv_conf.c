@@ -17,18 +17,25 @@ static void read_capped(const char *word, const char *prefix, unsigned cap, unsi
 		*out = min_u32(*out * 10 + (unsigned)(*word - '0'), cap);
 }
 
+/* A leading '-' turns it off, as in glibc 2.41. */
+static void read_flag(const char *word, const char *name, bool *out)
+{
+	if (starts_with(word + (*word == '-'), name))
+		*out = *word != '-';
+}
+
 void resolv_conf_options(struct settings *settings, char *text)
 {
 	for (const char *word; (word = text_take_word(&text));) {
 		read_capped(word, "ndots:", NDOTS_MAX, &settings->ndots);
 		read_capped(word, "timeout:", TIMEOUT_MAX, &settings->timeout);
 		read_capped(word, "attempts:", ATTEMPTS_MAX, &settings->attempts);
-		settings->rotate |= starts_with(word, "rotate");
-		settings->use_tcp |= starts_with(word, "use-vc");
-		settings->no_aaaa |= starts_with(word, "no-aaaa");
-		settings->no_reload |= starts_with(word, "no-reload");
-		settings->no_tld_query |=
-			starts_with(word, "no-tld-query") || starts_with(word, "no_tld_query");
+		read_flag(word, "rotate", &settings->rotate);
+		read_flag(word, "use-vc", &settings->use_tcp);
+		read_flag(word, "no-aaaa", &settings->no_aaaa);
+		read_flag(word, "no-reload", &settings->no_reload);
+		read_flag(word, "no-tld-query", &settings->no_tld_query);
+		read_flag(word, "no_tld_query", &settings->no_tld_query);
 	}
 	if (!settings->timeout)
 		settings->timeout = 1;

@@ -47,7 +47,7 @@ struct settings {
 	enum log_mode log;
 
 	/* Where a default would stand in for what the administrator meant, lookups fail instead. */
-	bool servers_faulty, anchors_faulty;
+	bool unreadable, servers_faulty, anchors_faulty;
 	/* Memory or descriptors ran out while loading: these settings must not be used. */
 	bool incomplete;
 	char *problems[PROBLEMS_MAX];

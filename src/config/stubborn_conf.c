@@ -247,6 +247,18 @@ static bool apply_line(struct settings *settings, const struct key *key, char *r
 	return line.values[0] && !take_value(&rest) && key->apply(&line);
 }
 
+/* Whatever a faulty line was meant to say, it was not less than this. */
+static void assume_strictest(struct settings *settings, const char *name)
+{
+	if (!strcmp(name, "dnssec"))
+		settings->dnssec = DNSSEC_ENFORCE;
+	settings->anchors_faulty |= !strcmp(name, "trust-anchor-file");
+	settings->private_names &= strcmp(name, "private-names") != 0;
+	settings->legacy_algorithms &= strcmp(name, "legacy-algorithms") != 0;
+	settings->cookies |= !strcmp(name, "cookies");
+	settings->random_case |= !strcmp(name, "random-case");
+}
+
 void stubborn_conf_parse(struct settings *settings, char *text, const char *path)
 {
 	struct origin origin = { path, 0 };
@@ -268,7 +280,7 @@ void stubborn_conf_parse(struct settings *settings, char *text, const char *path
 		if (apply_line(settings, key, rest))
 			continue;
 		settings_complain(settings, origin, name, key->complaint);
-		settings->anchors_faulty |= key->apply == apply_anchor_file;
+		assume_strictest(settings, name);
 	}
 	if (names_servers)
 		settings->servers_faulty = !settings->server_count;

@@ -6,7 +6,7 @@
 
 /*
  * Cuts `text` apart. Servers named here replace those already in `settings`. A faulty line is
- * recorded as a problem and changes no setting. The anchor file is named but not read.
+ * recorded as a problem and can only tighten its setting. The anchor file is named but not read.
  */
 void stubborn_conf_parse(struct settings *settings, char *text, const char *path);
 

@@ -116,3 +116,24 @@ void endpoint_print(struct text *text, const union endpoint *endpoint)
 		      sizeof buffer))
 		text_add(text, buffer);
 }
+
+struct in6_addr endpoint_as_ipv6(const union endpoint *endpoint)
+{
+	struct in6_addr mapped = { .s6_addr = { [10] = 0xff, 0xff } };
+
+	if (endpoint->any.sa_family == AF_INET6)
+		return endpoint->v6.sin6_addr;
+	memcpy(mapped.s6_addr + 12, &endpoint->v4.sin_addr, sizeof endpoint->v4.sin_addr);
+	return mapped;
+}
+
+unsigned address_shared_bits(const uint8_t a[16], const uint8_t b[16])
+{
+	unsigned bits = 0;
+
+	while (bits < 128 && a[bits / 8] == b[bits / 8])
+		bits += 8;
+	while (bits < 128 && !((a[bits / 8] ^ b[bits / 8]) & 0x80 >> bits % 8))
+		bits++;
+	return bits;
+}

@@ -22,6 +22,12 @@ struct bytes endpoint_address(const union endpoint *endpoint);
 union endpoint endpoint_from_address(struct bytes address);
 void endpoint_set_port(union endpoint *endpoint, uint16_t port);
 
+/* An IPv4 address is mapped. */
+struct in6_addr endpoint_as_ipv6(const union endpoint *endpoint);
+
+/* The length of the prefix that two IPv6 addresses have in common. */
+unsigned address_shared_bits(const uint8_t a[16], const uint8_t b[16]);
+
 enum literal { LITERAL_NONE, LITERAL_OK, LITERAL_BAD_SCOPE };
 
 /* An address as libc reads it: the forms of inet_aton, or IPv6 with an optional %scope. */

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -58,7 +59,7 @@ static int read_all(int fd, size_t capacity, char **text)
 	}
 }
 
-int file_read(const char *path, char **text, struct file_stamp *stamp)
+static int open_and_read(const char *path, char **text, struct file_stamp *stamp)
 {
 	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
 	struct stat status;
@@ -78,6 +79,18 @@ int file_read(const char *path, char **text, struct file_stamp *stamp)
 		memory_free(*text);
 		*text = NULL;
 	}
+	return error;
+}
+
+int file_read(const char *path, char **text, struct file_stamp *stamp)
+{
+	const int saved_errno = errno;
+	int cancel_state, error;
+
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+	error = open_and_read(path, text, stamp);
+	pthread_setcancelstate(cancel_state, NULL);
+	errno = saved_errno;
 	return error;
 }
 

@@ -3,11 +3,13 @@
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
+#include <stdbool.h>
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static pthread_once_t fork_handlers = PTHREAD_ONCE_INIT;
 static atomic_uint deferring;
 static unsigned generation;
+static bool inherited_handlers;
 
 static void before_fork(void)
 {
@@ -19,12 +21,15 @@ static void before_fork(void)
 static void in_child(void)
 {
 	generation++;
+	inherited_handlers = true;
 	lock_release();
 }
 
 static void register_fork_handlers(void)
 {
-	pthread_atfork(before_fork, lock_release, in_child);
+	/* A child runs this again if its parent forked before pthread_once had finished. */
+	if (!inherited_handlers)
+		pthread_atfork(before_fork, lock_release, in_child);
 }
 
 void lock_take(void)

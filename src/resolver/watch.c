@@ -126,6 +126,14 @@ bool watch_supply(struct watch *watch, enum source source, const char *text)
 	return true;
 }
 
+bool watch_derive(struct watch *watch, const struct watch *base, const char *late_resolv,
+		  const char *late_settings, unsigned *edition)
+{
+	return copy_sources(base, &watch->sources, edition) &&
+	       watch_supply(watch, SOURCE_LATE_RESOLV, late_resolv) &&
+	       watch_supply(watch, SOURCE_LATE_SETTINGS, late_settings);
+}
+
 void watch_hasten(struct watch *watch)
 {
 	lock_take();

@@ -21,6 +21,13 @@ MUST_CHECK struct resolver *watch_resolver(struct watch *watch, uint64_t now);
 /* Copies `text`, which may be NULL, for later lookups. False without memory. */
 MUST_CHECK bool watch_supply(struct watch *watch, enum source source, const char *text);
 
+/*
+ * Makes the empty `watch` follow `base` as it is now, plus the two late texts. Sets *edition to
+ * that of `base`. False without memory; `watch` must be cleared either way.
+ */
+MUST_CHECK bool watch_derive(struct watch *watch, const struct watch *base, const char *late_resolv,
+			     const char *late_settings, unsigned *edition);
+
 /* Has the next lookup check the files, however soon it comes. */
 void watch_hasten(struct watch *watch);
 

@@ -1,0 +1,102 @@
+#include "libc/files.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "os/clock.h"
+#include "os/lock.h"
+
+enum { CHECK_INTERVAL = 500 };
+
+static const char *const paths[SYSTEM_FILES] = { "/etc/hosts", NSSWITCH_PATH, "/etc/gai.conf",
+						 "/etc/host.conf" };
+static struct system_files *current;
+static uint64_t next_check;
+
+void system_files_release(struct system_files *files)
+{
+	if (!files || atomic_fetch_sub(&files->references, 1) != 1)
+		return;
+	hosts_file_clear(&files->hosts);
+	gai_conf_clear(&files->gai_conf);
+	memory_free(files);
+}
+
+static bool wants_all_matches(char *host_conf)
+{
+	const char *value = secure_getenv("RESOLV_MULTI"), *from_file = NULL;
+
+	for (char *line; host_conf && (line = text_take_line(&host_conf));) {
+		const char *key = text_take_word(&line);
+
+		if (key && ascii_same(key, "multi"))
+			from_file = text_take_word(&line);
+	}
+	value = value ? value : from_file;
+#ifdef __GLIBC__
+	return value && ascii_same(value, "on");
+#else
+	return !value || ascii_same(value, "on");
+#endif
+}
+
+static struct system_files *load(void)
+{
+	struct system_files *files = memory_zeroed(sizeof *files);
+	char *texts[SYSTEM_FILES];
+	bool complete = true;
+
+	if (!files)
+		return NULL;
+	atomic_init(&files->references, 1);
+	for (int i = 0; i < SYSTEM_FILES; i++)
+		complete &=
+			!file_error_is_shortage(file_read(paths[i], &texts[i], &files->stamps[i]));
+	complete &= !texts[FILE_HOSTS] || hosts_file_init(&files->hosts, texts[FILE_HOSTS]);
+	complete &= !texts[FILE_GAI_CONF] || gai_conf_parse(&files->gai_conf, texts[FILE_GAI_CONF]);
+	nsswitch_parse(&files->nsswitch, texts[FILE_NSSWITCH]);
+	files->multi = wants_all_matches(texts[FILE_HOST_CONF]);
+	for (int i = FILE_HOSTS + 1; i < SYSTEM_FILES; i++)
+		memory_free(texts[i]);
+	if (complete)
+		return files;
+	system_files_release(files);
+	return NULL;
+}
+
+static bool is_outdated(const struct system_files *files)
+{
+	for (int i = 0; i < SYSTEM_FILES; i++) {
+		struct file_stamp stamp = file_stamp_of(paths[i]);
+
+		if (!file_stamp_equal(&stamp, &files->stamps[i]))
+			return true;
+	}
+	return false;
+}
+
+struct system_files *system_files_get(bool at_once)
+{
+	const uint64_t now = clock_now().ms;
+	struct system_files *files, *fresh, *replaced;
+	bool due;
+
+	lock_take();
+	files = current;
+	if (files)
+		atomic_fetch_add(&files->references, 1);
+	due = at_once || now >= next_check;
+	if (due)
+		next_check = now + CHECK_INTERVAL;
+	lock_release();
+	if ((files && !(due && is_outdated(files))) || !(fresh = load()))
+		return files;
+	atomic_fetch_add(&fresh->references, 1);
+	lock_take();
+	replaced = current;
+	current = fresh;
+	lock_release();
+	system_files_release(replaced);
+	system_files_release(files);
+	return fresh;
+}

@@ -1,0 +1,33 @@
+/* The files that libc's host functions read besides resolv.conf, kept parsed. Thread-safe. */
+#ifndef STUBBORN_LIBC_FILES_H
+#define STUBBORN_LIBC_FILES_H
+
+#include <stdatomic.h>
+
+#include "config/gai_conf.h"
+#include "config/hosts_file.h"
+#include "config/nsswitch.h"
+#include "os/file.h"
+
+enum system_file { FILE_HOSTS, FILE_NSSWITCH, FILE_GAI_CONF, FILE_HOST_CONF, SYSTEM_FILES };
+
+/* Read-only. */
+struct system_files {
+	atomic_uint references;
+	struct file_stamp stamps[SYSTEM_FILES];
+	struct hosts_file hosts; /* without text if there is no such file */
+	struct nsswitch nsswitch;
+	struct gai_conf gai_conf;
+	bool multi;
+};
+
+/*
+ * For the caller to release. The files are checked for changes twice a second, and if `at_once`.
+ * NULL if memory or descriptors ran out before they could first be read.
+ */
+MUST_CHECK struct system_files *system_files_get(bool at_once);
+
+/* Accepts NULL. */
+void system_files_release(struct system_files *files);
+
+#endif

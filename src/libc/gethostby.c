@@ -1,0 +1,187 @@
+/* gethostbyname, gethostbyname2, gethostbyaddr, and their reentrant forms. */
+#include <errno.h>
+
+#include "base/memory.h"
+#include "libc/hostdb.h"
+#include "libc/hostent.h"
+#include "os/lock.h"
+
+/* A name, or else an address. */
+struct subject {
+	const char *name;
+	const void *address;
+	socklen_t size;
+	int family;
+};
+
+static bool made_of(const char *name, const char *alphabet)
+{
+	return !name[strspn(name, alphabet)] && name[strlen(name) - 1] != '.';
+}
+
+/* What looks like an address never goes to a service, even if it is not a valid one. */
+static bool looks_numeric(const char *name, int family)
+{
+	static const char ipv6_alphabet[] = ":0123456789abcdefABCDEF.";
+
+	if (ascii_is_digit((uint8_t)*name) && made_of(name, "0123456789."))
+		return true;
+	return strchr(name, ':') && *name != '.' && strchr(ipv6_alphabet, *name) &&
+	       (family == AF_INET || made_of(name, ipv6_alphabet));
+}
+
+static enum host_status find_name(struct visit *visit, const char *name, int family)
+{
+	union endpoint address;
+
+	if (!looks_numeric(name, family))
+		return hostdb_by_name(visit, name, family, MAP_NEVER);
+	if (endpoint_parse_address(name, &address) != LITERAL_OK || address.any.sa_family != family)
+		return HOST_NO_NAME;
+	host_add_name(&visit->host, name);
+	host_add_address(&visit->host, &address);
+	return visit->host.incomplete ? HOST_NO_RESOURCES : HOST_FOUND;
+}
+
+/* HOST_UNAVAILABLE stands for a family or size that makes no sense. */
+static enum host_status find(struct visit *visit, const struct subject *subject)
+{
+	const size_t size =
+		subject->family == AF_INET ? sizeof(struct in_addr) : sizeof(struct in6_addr);
+	union endpoint address;
+
+	if (!visit_begin(visit, &_res))
+		return HOST_NO_RESOURCES;
+	if (subject->family != AF_INET && subject->family != AF_INET6)
+		return HOST_UNAVAILABLE;
+	if (subject->name)
+		return find_name(visit, subject->name, subject->family);
+	if (subject->size != size)
+		return HOST_UNAVAILABLE;
+	address = endpoint_from_address(bytes_of(subject->address, size));
+	if (subject->family == AF_INET6 && IN6_IS_ADDR_UNSPECIFIED(&address.v6.sin6_addr))
+		return HOST_NO_NAME;
+	return hostdb_by_address(visit, &address);
+}
+
+static int errno_for(enum host_status status)
+{
+	switch (status) {
+	case HOST_TRY_AGAIN:
+	case HOST_BOGUS:
+	case HOST_DANGLING:
+		return EAGAIN;
+	case HOST_NO_RESOURCES:
+		return ENOMEM;
+	case HOST_UNAVAILABLE:
+		return EAFNOSUPPORT;
+	default:
+		return 0;
+	}
+}
+
+static int find_into(const struct subject *subject, struct hostent *entry, struct arena arena,
+		     struct hostent **result, int *h_errnop)
+{
+	struct visit visit;
+	const enum host_status status = find(&visit, subject);
+	int error = errno_for(status);
+
+	*result = NULL;
+	if (status != HOST_FOUND) {
+		*h_errnop = hostent_error(status);
+	} else if (hostent_fill(entry, &visit.host, arena)) {
+		*result = entry;
+	} else {
+		*h_errnop = hostent_error(HOST_NO_RESOURCES);
+		error = ERANGE;
+	}
+	visit_end(&visit);
+	if (error)
+		errno = error;
+	return error;
+}
+
+EXPORT int gethostbyname2_r(const char *name, int family, struct hostent *entry, char *buffer,
+			    size_t size, struct hostent **result, int *h_errnop)
+{
+	const struct subject subject = { .name = name, .family = family };
+
+	return find_into(&subject, entry, (struct arena){ buffer, size }, result, h_errnop);
+}
+
+EXPORT int gethostbyname_r(const char *name, struct hostent *entry, char *buffer, size_t size,
+			   struct hostent **result, int *h_errnop)
+{
+	const struct subject subject = { .name = name, .family = AF_INET };
+
+	return find_into(&subject, entry, (struct arena){ buffer, size }, result, h_errnop);
+}
+
+EXPORT int gethostbyaddr_r(const void *address, socklen_t length, int family, struct hostent *entry,
+			   char *buffer, size_t size, struct hostent **result, int *h_errnop)
+{
+	const struct subject subject = { NULL, address, length, family };
+
+	return find_into(&subject, entry, (struct arena){ buffer, size }, result, h_errnop);
+}
+
+/* Each function has its own, since programs pass one's result to another. */
+struct static_result {
+	struct hostent entry;
+	struct arena storage;
+};
+
+static bool fill_static(struct static_result *result, const struct host *host)
+{
+	bool filled;
+
+	lock_take();
+	while (!(filled = hostent_fill(&result->entry, host, result->storage))) {
+		size_t size = 2 * result->storage.left + 1024;
+		char *grown = memory_resize(result->storage.at, size);
+
+		if (!grown)
+			break;
+		result->storage = (struct arena){ grown, size };
+	}
+	lock_release();
+	return filled;
+}
+
+static struct hostent *find_static(const struct subject *subject, struct static_result *result)
+{
+	struct visit visit;
+	enum host_status status = find(&visit, subject);
+
+	if (status == HOST_FOUND && !fill_static(result, &visit.host))
+		status = HOST_NO_RESOURCES;
+	visit_end(&visit);
+	if (status == HOST_FOUND)
+		return &result->entry;
+	h_errno = hostent_error(status);
+	if (errno_for(status))
+		errno = errno_for(status);
+	return NULL;
+}
+
+EXPORT struct hostent *gethostbyname2(const char *name, int family)
+{
+	static struct static_result result;
+
+	return find_static(&(struct subject){ .name = name, .family = family }, &result);
+}
+
+EXPORT struct hostent *gethostbyname(const char *name)
+{
+	static struct static_result result;
+
+	return find_static(&(struct subject){ .name = name, .family = AF_INET }, &result);
+}
+
+EXPORT struct hostent *gethostbyaddr(const void *address, socklen_t length, int family)
+{
+	static struct static_result result;
+
+	return find_static(&(struct subject){ NULL, address, length, family }, &result);
+}

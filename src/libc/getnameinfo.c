@@ -1,0 +1,184 @@
+#include <net/if.h>
+#include <netdb.h>
+#include <stdlib.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "libc/hostdb.h"
+#include "libc/platform.h"
+
+#ifdef __GLIBC__
+enum { OWN_FLAGS = NI_IDN | 0xc0, NI_NUMERICSCOPE = 0 };
+#else
+enum { OWN_FLAGS = NI_NUMERICSCOPE, NI_IDN = 0 };
+#endif
+
+enum {
+	KNOWN_FLAGS =
+		NI_NUMERICHOST | NI_NUMERICSERV | NI_NOFQDN | NI_NAMEREQD | NI_DGRAM | OWN_FLAGS
+};
+
+static bool take_domain(const char *name, char domain[NAME_WIRE_MAX])
+{
+	struct text text = text_over(domain, NAME_WIRE_MAX);
+	const char *dot = strchr(name, '.');
+
+	text_add(&text, dot ? dot : "");
+	return dot;
+}
+
+static bool take_domain_of_host(struct visit *visit, enum host_status status,
+				char domain[NAME_WIRE_MAX])
+{
+	bool found = status == HOST_FOUND && take_domain(visit->host.names, domain);
+
+	host_clear(&visit->host);
+	return found;
+}
+
+/* This host's own domain with its leading dot, sought where glibc seeks it. Empty if unknown. */
+static void find_own_domain(struct visit *visit, char domain[NAME_WIRE_MAX])
+{
+	static const uint8_t loopback[] = { 127, 0, 0, 1 };
+	const union endpoint address = endpoint_from_address(bytes_of(loopback, sizeof loopback));
+	char own[NAME_WIRE_MAX] = "";
+
+	gethostname(own, sizeof own - 1);
+	if (!take_domain_of_host(visit, hostdb_by_name(visit, "localhost", AF_INET, MAP_NEVER),
+				 domain) &&
+	    !take_domain(own, domain) &&
+	    !take_domain_of_host(visit, hostdb_by_name(visit, own, AF_INET, MAP_NEVER), domain))
+		take_domain_of_host(visit, hostdb_by_address(visit, &address), domain);
+}
+
+static void cut_domain(char *name, const char *domain)
+{
+	const size_t length = strlen(name), suffix = strlen(domain);
+
+	if (length > suffix && !strcmp(name + length - suffix, domain))
+		name[length - suffix] = '\0';
+}
+
+static int print_name(struct visit *visit, const union endpoint *address, int flags,
+		      struct text *out)
+{
+	char domain[NAME_WIRE_MAX] = "", *decoded;
+	enum host_status status = HOST_NO_NAME;
+
+	if (flags & NI_NOFQDN)
+		find_own_domain(visit, domain);
+	if (address->any.sa_family == AF_INET || !IN6_IS_ADDR_UNSPECIFIED(&address->v6.sin6_addr))
+		status = hostdb_by_address(visit, address);
+	if (status == HOST_TRY_AGAIN || status == HOST_BOGUS)
+		return EAI_AGAIN;
+	if (status != HOST_FOUND)
+		return status == HOST_NO_RESOURCES ? EAI_MEMORY : EAI_NONAME;
+	cut_domain(visit->host.names, domain);
+	decoded = flags & NI_IDN ? platform_idn_from_ascii(visit->host.names) : NULL;
+	text_add(out, decoded ? decoded : visit->host.names);
+	free(decoded);
+	return 0;
+}
+
+static void print_numeric(const union endpoint *address, int flags, struct text *out)
+{
+	const struct sockaddr_in6 *v6 = &address->v6;
+	char interface[IF_NAMESIZE];
+
+	endpoint_print(out, address);
+	if (address->any.sa_family != AF_INET6 || !v6->sin6_scope_id)
+		return;
+	text_char(out, '%');
+	if ((IN6_IS_ADDR_LINKLOCAL(&v6->sin6_addr) || IN6_IS_ADDR_MC_LINKLOCAL(&v6->sin6_addr)) &&
+	    !(flags & NI_NUMERICSCOPE) && if_indextoname(v6->sin6_scope_id, interface))
+		text_add(out, interface);
+	else
+		text_number(out, v6->sin6_scope_id, 0);
+}
+
+static int print_host(struct visit *visit, const union endpoint *address, int flags,
+		      struct text *out)
+{
+	int code = flags & NI_NUMERICHOST ? EAI_NONAME : print_name(visit, address, flags, out);
+
+#ifndef __GLIBC__
+	code = code == EAI_AGAIN && !(flags & NI_NAMEREQD) ? EAI_NONAME : code;
+#endif
+	if (code != EAI_NONAME || flags & NI_NAMEREQD)
+		return code;
+	print_numeric(address, flags, out);
+	return 0;
+}
+
+static void print_service(const union endpoint *address, int flags, struct text *out)
+{
+	const uint16_t port = ntohs(address->any.sa_family == AF_INET ? address->v4.sin_port
+								      : address->v6.sin6_port);
+
+	if (flags & NI_NUMERICSERV ||
+	    !platform_name_by_port(port, flags & NI_DGRAM ? "udp" : "tcp", out))
+		text_number(out, port, 0);
+}
+
+static int describe_local(const struct sockaddr *address, socklen_t size, int flags,
+			  struct text *host, struct text *service)
+{
+	const char *path = ((const struct sockaddr_un *)address)->sun_path;
+	const size_t length = strnlen(path, size - offsetof(struct sockaddr_un, sun_path));
+	char own[NAME_WIRE_MAX] = "localhost";
+
+	if (host->capacity && flags & NI_NUMERICHOST && flags & NI_NAMEREQD)
+		return EAI_NONAME;
+	if (!(flags & NI_NUMERICHOST))
+		gethostname(own, sizeof own - 1);
+	text_add(host, own);
+	for (size_t i = 0; i < length; i++)
+		text_char(service, path[i]);
+	return 0;
+}
+
+static bool overflows(const struct text *text)
+{
+	return text->capacity && text->length >= text->capacity;
+}
+
+static int describe(const union endpoint *address, int flags, struct text *host,
+		    struct text *service)
+{
+	struct visit visit;
+	int code = visit_begin(&visit, &_res) ? 0 : EAI_MEMORY;
+
+	if (!code && host->capacity)
+		code = print_host(&visit, address, flags, host);
+	if (!code && service->capacity)
+		print_service(address, flags, service);
+	visit_end(&visit);
+	return code;
+}
+
+EXPORT int getnameinfo(const struct sockaddr *address, socklen_t size, char *host,
+		       socklen_t host_size, char *service, socklen_t service_size, int flags)
+{
+	struct text host_text, service_text;
+	union endpoint copy;
+	int code;
+
+	if (flags & ~KNOWN_FLAGS)
+		return EAI_BADFLAGS;
+	if (!address || size < sizeof address->sa_family)
+		return EAI_FAMILY;
+	if (flags & NI_NAMEREQD && !host && !service)
+		return EAI_NONAME;
+	memset(&copy, 0, sizeof copy);
+	memcpy(&copy, address, size < sizeof copy ? size : sizeof copy);
+	host_text = text_over(host, host ? host_size : 0);
+	service_text = text_over(service, service ? service_size : 0);
+	if (copy.any.sa_family == AF_UNIX)
+		code = describe_local(address, size, flags, &host_text, &service_text);
+	else if ((copy.any.sa_family != AF_INET && copy.any.sa_family != AF_INET6) ||
+		 size < endpoint_size(&copy))
+		code = EAI_FAMILY;
+	else
+		code = describe(&copy, flags, &host_text, &service_text);
+	return !code && (overflows(&host_text) || overflows(&service_text)) ? EAI_OVERFLOW : code;
+}

@@ -1,0 +1,281 @@
+/* getaddrinfo_a and its companions: the only place where Stubborn starts threads. */
+#include <errno.h>
+#include <netdb.h>
+#include <pthread.h>
+#include <signal.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+
+enum { WORKERS_MAX = 20, NANOSECONDS = 1000000000 };
+
+/* The requests of one call. */
+struct batch {
+	struct sigevent notice;
+	pid_t process;
+	size_t unfinished;
+
+	struct item {
+		struct item *next;
+		struct batch *batch;
+		struct gaicb *request;
+		bool running;
+	} items[];
+};
+
+/* Not the resolver's lock: this one is slept on. */
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t progress = PTHREAD_COND_INITIALIZER;
+static struct item *pending; /* oldest first */
+static unsigned workers;
+
+static void take_mutex(void)
+{
+	pthread_mutex_lock(&mutex);
+}
+
+static void release_mutex(void)
+{
+	pthread_mutex_unlock(&mutex);
+}
+
+static void forget_in_child(void)
+{
+	for (; pending; pending = pending->next)
+		pending->request->__return = EAI_CANCELED;
+	workers = 0;
+	pthread_cond_init(&progress, NULL);
+	release_mutex();
+}
+
+static void register_fork_handlers(void)
+{
+	pthread_atfork(take_mutex, release_mutex, forget_in_child);
+}
+
+static void *call_back(void *argument)
+{
+	const struct sigevent notice = ((struct batch *)argument)->notice;
+	sigset_t none;
+
+	memory_free(argument);
+	sigemptyset(&none);
+	pthread_sigmask(SIG_SETMASK, &none, NULL);
+	notice.sigev_notify_function(notice.sigev_value);
+	return NULL;
+}
+
+static bool start_thread(const pthread_attr_t *attributes, void *(*run)(void *), void *argument)
+{
+	int detached = PTHREAD_CREATE_JOINABLE, error;
+	sigset_t all, saved;
+	pthread_t thread;
+
+	if (attributes)
+		pthread_attr_getdetachstate(attributes, &detached);
+	/* The program's signals are not for our threads. */
+	sigfillset(&all);
+	pthread_sigmask(SIG_SETMASK, &all, &saved);
+	error = pthread_create(&thread, attributes, run, argument);
+	pthread_sigmask(SIG_SETMASK, &saved, NULL);
+	if (!error && detached == PTHREAD_CREATE_JOINABLE)
+		pthread_detach(thread);
+	return !error;
+}
+
+/* Frees the batch. */
+static void notify(struct batch *batch)
+{
+	const struct sigevent *notice = &batch->notice;
+
+	if (notice->sigev_notify == SIGEV_THREAD &&
+	    start_thread(notice->sigev_notify_attributes, call_back, batch))
+		return;
+	if (notice->sigev_notify == SIGEV_SIGNAL) {
+		siginfo_t info = { .si_signo = notice->sigev_signo, .si_code = SI_ASYNCNL };
+
+		info.si_pid = batch->process;
+		info.si_uid = getuid();
+		info.si_value = notice->sigev_value;
+		syscall(SYS_rt_sigqueueinfo, batch->process, notice->sigev_signo, &info);
+	}
+	memory_free(batch);
+}
+
+/* Releases the mutex. */
+static void leave_batch(struct batch *batch)
+{
+	const bool over = !--batch->unfinished;
+
+	pthread_cond_broadcast(&progress);
+	release_mutex();
+	if (over)
+		notify(batch);
+}
+
+/* Releases the mutex. */
+static void finish(struct item *item, int code)
+{
+	struct item **link = &pending;
+
+	while (*link != item)
+		link = &(*link)->next;
+	*link = item->next;
+	__atomic_store_n(&item->request->__return, code, __ATOMIC_RELEASE);
+	leave_batch(item->batch);
+}
+
+static void *work(void *unused)
+{
+	for (;;) {
+		struct gaicb *request;
+		struct item *item;
+		int code;
+
+		take_mutex();
+		for (item = pending; item && item->running;)
+			item = item->next;
+		if (!item) {
+			workers--;
+			release_mutex();
+			return unused;
+		}
+		item->running = true;
+		request = item->request;
+		release_mutex();
+		code = getaddrinfo(request->ar_name, request->ar_service, request->ar_request,
+				   &request->ar_result);
+		take_mutex();
+		finish(item, code);
+	}
+}
+
+/* False if there is no thread to do the work. */
+static bool enqueue(struct batch *batch, struct gaicb *list[], size_t count)
+{
+	struct item **end = &pending;
+
+	while (*end)
+		end = &(*end)->next;
+	for (size_t i = 0; i < count; i++) {
+		if (!list[i])
+			continue;
+		if (workers < WORKERS_MAX && start_thread(NULL, work, NULL))
+			workers++;
+		if (!workers)
+			return false;
+		list[i]->__return = EAI_INPROGRESS;
+		batch->items[i] = (struct item){ .batch = batch, .request = list[i] };
+		batch->unfinished++;
+		*end = &batch->items[i];
+		end = &batch->items[i].next;
+	}
+	return true;
+}
+
+EXPORT int getaddrinfo_a(int mode, struct gaicb *list[], int count, struct sigevent *notice)
+{
+	static pthread_once_t fork_handlers = PTHREAD_ONCE_INIT;
+	const size_t size = count > 0 ? (size_t)count : 0;
+	struct batch *batch;
+	int cancel_state;
+	bool queued;
+
+	if (mode != GAI_WAIT && mode != GAI_NOWAIT) {
+		errno = EINVAL;
+		return EAI_SYSTEM;
+	}
+	batch = memory_zeroed(sizeof *batch + size * sizeof(struct item));
+	if (!batch)
+		return EAI_MEMORY;
+	batch->notice = notice ? *notice : (struct sigevent){ .sigev_notify = SIGEV_NONE };
+	batch->process = getpid();
+	batch->unfinished = 1; /* this call itself */
+	pthread_once(&fork_handlers, register_fork_handlers);
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+	take_mutex();
+	queued = enqueue(batch, list, size);
+	if (mode == GAI_WAIT || !queued)
+		batch->notice.sigev_notify = SIGEV_NONE;
+	while (mode == GAI_WAIT && batch->unfinished > 1)
+		pthread_cond_wait(&progress, &mutex);
+	leave_batch(batch);
+	pthread_setcancelstate(cancel_state, NULL);
+	return queued ? 0 : EAI_AGAIN;
+}
+
+EXPORT int gai_error(struct gaicb *request)
+{
+	return __atomic_load_n(&request->__return, __ATOMIC_ACQUIRE);
+}
+
+EXPORT int gai_cancel(struct gaicb *request)
+{
+	struct item *item;
+
+	take_mutex();
+	for (item = pending; item && item->request != request;)
+		item = item->next;
+	if (item && !item->running) {
+		finish(item, EAI_CANCELED);
+		return EAI_CANCELED;
+	}
+	release_mutex();
+	return item ? EAI_NOTCANCELED : EAI_ALLDONE;
+}
+
+static size_t count_in_progress(const struct gaicb *const list[], int count)
+{
+	size_t found = 0;
+
+	for (int i = 0; i < count; i++)
+		found += list[i] && list[i]->__return == EAI_INPROGRESS;
+	return found;
+}
+
+static struct timespec deadline_after(const struct timespec *timeout)
+{
+	struct timespec deadline;
+
+	clock_gettime(CLOCK_MONOTONIC, &deadline);
+	deadline.tv_nsec += timeout->tv_nsec;
+	deadline.tv_sec += timeout->tv_sec + deadline.tv_nsec / NANOSECONDS;
+	deadline.tv_nsec %= NANOSECONDS;
+	return deadline;
+}
+
+/* As in glibc, requests that are over already are not waited for, and do not end the wait. */
+EXPORT int gai_suspend(const struct gaicb *const list[], int count, const struct timespec *timeout)
+{
+	const struct timespec deadline = timeout ? deadline_after(timeout) : (struct timespec){ 0 };
+	int cancel_state, error = 0;
+	size_t awaited;
+
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+	take_mutex();
+	awaited = count_in_progress(list, count);
+	while (awaited && !error && count_in_progress(list, count) == awaited)
+		error = timeout ? pthread_cond_clockwait(&progress, &mutex, CLOCK_MONOTONIC,
+							 &deadline)
+				: pthread_cond_wait(&progress, &mutex);
+	release_mutex();
+	pthread_setcancelstate(cancel_state, NULL);
+	if (!awaited)
+		return EAI_ALLDONE;
+	return error ? EAI_AGAIN : 0;
+}
+
+#if __TIMESIZE == 32
+/* Here the function above has another symbol, and programs with a short time_t call this one. */
+EXPORT int gai_suspend_short(const struct gaicb *const list[], int count,
+			     const int32_t timeout[2]) __asm__("gai_suspend");
+
+int gai_suspend_short(const struct gaicb *const list[], int count, const int32_t timeout[2])
+{
+	return gai_suspend(
+		list, count,
+		timeout ? &(struct timespec){ .tv_sec = timeout[0], .tv_nsec = timeout[1] } : NULL);
+}
+#endif

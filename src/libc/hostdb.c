@@ -1,0 +1,180 @@
+#include "libc/hostdb.h"
+
+#include "libc/platform.h"
+#include "resolver/hosts.h"
+
+struct question_to_service {
+	struct visit *visit;
+	const char *name; /* or else the address */
+	const union endpoint *address;
+	int family;
+	enum mapping mapping;
+
+	struct host *host;
+	enum host_status status;
+};
+
+static void ask_dns(void *argument)
+{
+	struct question_to_service *question = argument;
+	const struct state_view *view = &question->visit->view;
+
+	question->status =
+		question->name
+			? dns_host_by_name(view->watch, question->name, question->family,
+					   view->scope, question->host)
+			: dns_host_by_address(view->watch, question->address, question->host);
+}
+
+static enum host_status ask_files(const struct question_to_service *question)
+{
+	const struct system_files *files = question->visit->files;
+	struct host *host = question->host;
+	bool found;
+
+	if (!files->hosts.text)
+		return HOST_UNAVAILABLE;
+	found = question->name ? hosts_file_by_name(&files->hosts, question->name, question->family,
+						    files->multi, host)
+			       : hosts_file_by_address(&files->hosts, question->address, host);
+	host->ttl = INT32_MAX;
+	if (!host->incomplete)
+		return found ? HOST_FOUND : HOST_NO_NAME;
+	host_clear(host);
+	return HOST_NO_RESOURCES;
+}
+
+static bool is_ours(const struct service *service)
+{
+	return service_is_plain_dns(service) || !strcmp(service->name, "stubborn");
+}
+
+static enum host_status ask_once(const struct service *service,
+				 struct question_to_service *question)
+{
+	*question->host = (struct host){ 0 };
+	if (is_ours(service)) {
+		visit_wait(question->visit, ask_dns, question);
+		return question->status;
+	}
+	if (!strcmp(service->name, "files"))
+		return ask_files(question);
+	return question->name
+		       ? platform_host_by_name(service->name, question->name, question->family,
+					       question->host)
+		       : platform_host_by_address(service->name, question->address, question->host);
+}
+
+/* Of two failures, the one that says less about the name. */
+static enum host_status worse(enum host_status a, enum host_status b)
+{
+	if (a == HOST_UNAVAILABLE || b == HOST_UNAVAILABLE)
+		return a < b ? a : b;
+	return a > b ? a : b;
+}
+
+static enum host_status ask(const struct service *service,
+			    const struct question_to_service *original)
+{
+	struct question_to_service question = *original;
+	struct host *host = question.host, extra;
+	enum host_status status = ask_once(service, &question), second;
+
+	if (question.mapping == MAP_NEVER ||
+	    (question.mapping == MAP_IF_NONE && status == HOST_FOUND))
+		return status;
+	question.family = AF_INET;
+	question.host = &extra;
+	second = ask_once(service, &question);
+	if (second != HOST_FOUND)
+		return status == HOST_FOUND ? status : worse(status, second);
+	if (status != HOST_FOUND) {
+		*host = extra;
+		host->ttl = status >= HOST_REJECTED ? 0 : host->ttl;
+		return HOST_FOUND;
+	}
+	for (size_t i = 0; i < extra.address_count; i++)
+		host_add_address(host, &extra.addresses[i]);
+	host->ttl = min_u32(host->ttl, extra.ttl);
+	host_clear(&extra);
+	return host->incomplete ? HOST_NO_RESOURCES : HOST_FOUND;
+}
+
+static enum service_result result_of(enum host_status status)
+{
+	switch (status) {
+	case HOST_FOUND:
+		return SERVICE_SUCCESS;
+	case HOST_TRY_AGAIN:
+	case HOST_DANGLING:
+		return SERVICE_TRYAGAIN;
+	case HOST_UNAVAILABLE:
+		return SERVICE_UNAVAIL;
+	default:
+		return SERVICE_NOTFOUND;
+	}
+}
+
+static enum host_status walk(const struct question_to_service *question)
+{
+	const struct nsswitch *line = &question->visit->files->nsswitch;
+	enum host_status status = HOST_NO_NAME, from_dns = HOST_UNAVAILABLE;
+
+	for (size_t i = 0; i < line->count; i++) {
+		const struct service *service = &line->services[i];
+		enum host_status latest = from_dns;
+
+		/* A line may name several services that are all us. */
+		if (!is_ours(service) || from_dns == HOST_UNAVAILABLE || from_dns == HOST_FOUND) {
+			host_clear(question->host);
+			latest = ask(service, question);
+		}
+		if (is_ours(service))
+			from_dns = latest;
+		if (latest != HOST_UNAVAILABLE || status == HOST_FOUND)
+			status = latest == HOST_UNAVAILABLE ? HOST_NO_NAME : latest;
+		if (latest == HOST_BOGUS || latest == HOST_NO_RESOURCES ||
+		    service->returns[result_of(latest)])
+			break;
+	}
+	/* That a later service does not know the name does not make an outage a denial. */
+	return status == HOST_NO_NAME && from_dns == HOST_TRY_AGAIN ? from_dns : status;
+}
+
+static enum host_status consult(const struct question_to_service *question)
+{
+	struct visit *visit = question->visit;
+	struct system_files *latest;
+	enum host_status status;
+	bool changed;
+
+	if (!visit->files && !(visit->files = system_files_get(false)))
+		return HOST_NO_RESOURCES;
+	status = walk(question);
+	if (status == HOST_FOUND)
+		return status;
+	/* The name may have been added to /etc/hosts a moment ago. */
+	latest = system_files_get(true);
+	changed = latest != visit->files;
+	system_files_release(visit->files);
+	visit->files = latest;
+	return changed ? walk(question) : status;
+}
+
+enum host_status hostdb_by_name(struct visit *visit, const char *name, int family,
+				enum mapping mapping)
+{
+	const struct question_to_service question = { visit,  name,    NULL,
+						      family, mapping, .host = &visit->host };
+
+	return consult(&question);
+}
+
+enum host_status hostdb_by_address(struct visit *visit, const union endpoint *address)
+{
+	const struct question_to_service question = { .visit = visit,
+						      .address = address,
+						      .host = &visit->host };
+
+	return consult(&question);
+}

@@ -1,0 +1,98 @@
+#include "libc/local.h"
+
+#include "os/lock.h"
+
+enum { LIFETIME = 500, ADDRESSES_MAX = 32, ROUTES = 64 };
+
+static const struct in6_addr ipv4_loopback = { .s6_addr = { [10] = 0xff, 0xff, 127, 0, 0, 1 } };
+
+/* Both under the lock. */
+static struct survey {
+	uint64_t until;
+	struct families families;
+	size_t count;
+	struct local_address addresses[ADDRESSES_MAX];
+} survey;
+static struct route {
+	uint64_t until;
+	union endpoint destination;
+	struct in6_addr source;
+	bool exists;
+} routes[ROUTES];
+
+static void note(void *context, const struct local_address *local)
+{
+	struct survey *fresh = context;
+
+	if (IN6_IS_ADDR_V4MAPPED(&local->address))
+		fresh->families.ipv4 |= !IN6_ARE_ADDR_EQUAL(&local->address, &ipv4_loopback);
+	else
+		fresh->families.ipv6 |= !IN6_IS_ADDR_LOOPBACK(&local->address);
+	if (fresh->count < ADDRESSES_MAX)
+		fresh->addresses[fresh->count++] = *local;
+}
+
+/* Returns with the lock held. */
+static void lock_fresh_survey(uint64_t now)
+{
+	struct survey fresh = { .until = now + LIFETIME };
+
+	lock_take();
+	if (now < survey.until)
+		return;
+	lock_release();
+	if (!interfaces_list(note, &fresh))
+		fresh.families = (struct families){ true, true };
+	lock_take();
+	survey = fresh;
+}
+
+struct families local_families(uint64_t now)
+{
+	struct families families;
+
+	lock_fresh_survey(now);
+	families = survey.families;
+	lock_release();
+	return families;
+}
+
+struct local_address local_details(const struct in6_addr *source, uint64_t now)
+{
+	struct local_address details = { 0 };
+
+	/* All of 127/8 is on the loopback interface, under its one address. */
+	if (!memcmp(source, &ipv4_loopback, 13))
+		source = &ipv4_loopback;
+	lock_fresh_survey(now);
+	/* As in glibc, a host without IPv6 leaves its IPv4 addresses in the server's order. */
+	for (size_t i = 0; i < survey.count && survey.families.ipv6; i++)
+		if (IN6_ARE_ADDR_EQUAL(&survey.addresses[i].address, source))
+			details = survey.addresses[i];
+	lock_release();
+	return details;
+}
+
+bool local_source_for(struct route_probe *probe, const union endpoint *destination,
+		      struct in6_addr *source, uint64_t now)
+{
+	const struct bytes address = endpoint_address(destination);
+	struct route route;
+	unsigned slot = 0;
+
+	for (size_t i = 0; i < address.size; i++)
+		slot = (slot * 31 + address.data[i]) % ROUTES;
+	lock_take();
+	route = routes[slot];
+	lock_release();
+	if (now >= route.until ||
+	    memcmp(&route.destination, destination, endpoint_size(destination)) != 0) {
+		route = (struct route){ .until = now + LIFETIME, .destination = *destination };
+		route.exists = interfaces_source_for(probe, destination, &route.source);
+		lock_take();
+		routes[slot] = route;
+		lock_release();
+	}
+	*source = route.source;
+	return route.exists;
+}

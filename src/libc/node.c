@@ -1,0 +1,132 @@
+#include "libc/node.h"
+
+#include <stdlib.h>
+
+#include "libc/hostdb.h"
+#include "libc/platform.h"
+#include "libc/sort.h"
+
+static union endpoint mapped(const union endpoint *address)
+{
+	const struct in6_addr v6 = endpoint_as_ipv6(address);
+
+	return endpoint_from_address(bytes_of(&v6, sizeof v6));
+}
+
+static void add_own_addresses(struct host *host, int family, bool passive)
+{
+	const uint8_t v6[16] = { [15] = !passive }, v4[4] = { passive ? 0 : 127, 0, 0, !passive };
+	const union endpoint addresses[] = { endpoint_from_address(bytes_of(v6, sizeof v6)),
+					     endpoint_from_address(bytes_of(v4, sizeof v4)) };
+
+	for (size_t i = 0; i < COUNT_OF(addresses); i++)
+		if (family == AF_UNSPEC || family == addresses[i].any.sa_family)
+			host_add_address(host, &addresses[i]);
+}
+
+static int add_literal(struct host *host, union endpoint address, int family, int flags)
+{
+	if (family == AF_INET6 && address.any.sa_family == AF_INET && flags & AI_V4MAPPED)
+		address = mapped(&address);
+	else if (family == AF_INET && address.any.sa_family == AF_INET6 &&
+		 IN6_IS_ADDR_V4MAPPED(&address.v6.sin6_addr))
+		address = endpoint_from_address(bytes_of(address.v6.sin6_addr.s6_addr + 12, 4));
+	if (family != AF_UNSPEC && family != address.any.sa_family)
+		return EAI_ADDRFAMILY;
+	host_add_address(host, &address);
+	return 0;
+}
+
+static int code_for(enum host_status status, int family, int flags)
+{
+	switch (status) {
+	case HOST_FOUND:
+		return 0;
+	case HOST_NO_DATA:
+		return EAI_NODATA;
+	case HOST_DANGLING:
+		return family == AF_INET && !(flags & AI_CANONNAME) ? EAI_NODATA : EAI_NONAME;
+	case HOST_TRY_AGAIN:
+	case HOST_BOGUS: /* as when a validating server says SERVFAIL: mail is queued, not bounced
+			  */
+		return EAI_AGAIN;
+	case HOST_NO_RESOURCES:
+		return EAI_MEMORY;
+	default:
+		return EAI_NONAME;
+	}
+}
+
+static int add_looked_up(struct visit *visit, const char *name, int family, int flags)
+{
+	struct host *host = &visit->host;
+	enum mapping mapping = MAP_NEVER;
+	enum host_status status;
+
+	if (family == AF_INET6 && flags & AI_V4MAPPED)
+		mapping = flags & AI_ALL ? MAP_ALWAYS : MAP_IF_NONE;
+	status = hostdb_by_name(visit, name, family, mapping);
+	for (size_t i = 0; i < host->address_count && family == AF_INET6; i++)
+		if (host->addresses[i].any.sa_family == AF_INET)
+			host->addresses[i] = mapped(&host->addresses[i]);
+	return code_for(status, family, flags);
+}
+
+static bool is_ascii(const char *name)
+{
+	while (*name && !(*name & 0x80))
+		name++;
+	return !*name;
+}
+
+static int add_named(struct visit *visit, const char *name, int family, int flags)
+{
+	union endpoint address;
+	enum literal literal;
+	int code;
+
+	if (flags & AI_IDN && !is_ascii(name) &&
+	    !(name = visit->encoded = platform_idn_to_ascii(name)))
+		return EAI_IDN_ENCODE;
+	literal = endpoint_parse_address(name, &address);
+	if (literal == LITERAL_NONE)
+		return flags & AI_NUMERICHOST ? EAI_NONAME
+					      : add_looked_up(visit, name, family, flags);
+	code = add_literal(&visit->host, address, family, flags);
+	host_add_name(&visit->host, name);
+	return !code && literal == LITERAL_BAD_SCOPE ? EAI_NONAME : code;
+}
+
+static void decode_canonical_name(struct host *host)
+{
+	char *decoded = platform_idn_from_ascii(host->names);
+
+	if (!decoded)
+		return;
+	host->name_count = host->names_size = 0;
+	host_add_name(host, decoded);
+	free(decoded);
+}
+
+int node_resolve(struct visit *visit, const char *name, int family, int flags)
+{
+	struct host *host = &visit->host;
+	int code = 0;
+
+	if (name)
+		code = add_named(visit, name, family, flags);
+	else
+		add_own_addresses(host, family, flags & AI_PASSIVE);
+	if (code)
+		return code;
+	if (flags & AI_CANONNAME && flags & AI_CANONIDN && !host->incomplete)
+		decode_canonical_name(host);
+	if (host->address_count > 1 && !visit->files)
+		visit->files = system_files_get(false);
+	if (host->incomplete ||
+	    (host->address_count > 1 &&
+	     !(visit->files &&
+	       sort_destinations(host->addresses, host->address_count, &visit->files->gai_conf))))
+		return EAI_MEMORY;
+	return 0;
+}

@@ -1,0 +1,22 @@
+/* The addresses that a getaddrinfo call's host name stands for. */
+#ifndef STUBBORN_LIBC_NODE_H
+#define STUBBORN_LIBC_NODE_H
+
+#include <netdb.h>
+
+#include "libc/visit.h"
+
+#ifndef __GLIBC__
+/* Flags that musl refuses, so that no caller can set them. */
+#define AI_IDN 0
+#define AI_CANONIDN 0
+#define EAI_IDN_ENCODE EAI_NONAME
+#endif
+
+/*
+ * Fills the visit's host with addresses of the family asked for, best first. Its first name is the
+ * canonical one, unless `name` is NULL. Returns 0 or an EAI_ code.
+ */
+MUST_CHECK int node_resolve(struct visit *visit, const char *name, int family, int flags);
+
+#endif

@@ -1,0 +1,23 @@
+/*
+ * What differs between a library preloaded into a glibc process (glibc/) and an archive in a static
+ * program (standalone.c), which can load nothing.
+ */
+#ifndef STUBBORN_LIBC_PLATFORM_H
+#define STUBBORN_LIBC_PLATFORM_H
+
+#include "config/host.h"
+
+/* Asks another NSS service. Like dns_host_by_name, they leave `host` empty unless they find it. */
+enum host_status platform_host_by_name(const char *service, const char *name, int family,
+				       struct host *host);
+enum host_status platform_host_by_address(const char *service, const union endpoint *address,
+					  struct host *host);
+
+bool platform_port_by_name(const char *name, const char *protocol, uint16_t *port);
+bool platform_name_by_port(uint16_t port, const char *protocol, struct text *name);
+
+/* Between the locale's form of a name and its ASCII form. Free with free. NULL if it cannot be. */
+char *platform_idn_to_ascii(const char *name);
+char *platform_idn_from_ascii(const char *name);
+
+#endif

@@ -1,0 +1,85 @@
+#include "libc/ports.h"
+
+#include <errno.h>
+#include <netinet/in.h>
+#include <pthread.h>
+#include <stdlib.h>
+
+#include "libc/platform.h"
+
+static const struct kind {
+	int type, protocol;
+	bool usual; /* listed when the caller names no type and the port is a number */
+	char name[8];
+} kinds[] = {
+	{ SOCK_STREAM, IPPROTO_TCP, true, "tcp" },
+	{ SOCK_DGRAM, IPPROTO_UDP, true, "udp" },
+	{ SOCK_DCCP, IPPROTO_DCCP, false, "dccp" },
+	{ SOCK_DGRAM, IPPROTO_UDPLITE, false, "udplite" },
+	{ SOCK_STREAM, IPPROTO_SCTP, false, "sctp" },
+	{ SOCK_SEQPACKET, IPPROTO_SCTP, false, "sctp" },
+#ifdef __GLIBC__
+	{ SOCK_RAW, 0, true, "" },
+#else
+	{ SOCK_RAW, 0, false, "" },
+#endif
+};
+
+/* As in glibc, a number past 65535 wraps. */
+bool ports_is_numeric(const char *service, uint16_t *number)
+{
+	const int saved_errno = errno;
+	unsigned long value = 0;
+	char *end = NULL;
+
+	if (service)
+		value = strtoul(service, &end, 10);
+	errno = saved_errno;
+	*number = (uint16_t)value;
+	return !end || !*end;
+}
+
+static bool suits(const struct kind *kind, const struct addrinfo *hints)
+{
+	return (!hints->ai_socktype || hints->ai_socktype == kind->type) &&
+	       (!hints->ai_protocol || hints->ai_protocol == kind->protocol ||
+		kind->type == SOCK_RAW);
+}
+
+static bool find_port(const char *service, const struct kind *kind, uint16_t *number)
+{
+	const int saved_errno = errno;
+	int cancel_state;
+	bool found;
+
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+	found = kind->name[0] && platform_port_by_name(service, kind->name, number);
+	pthread_setcancelstate(cancel_state, NULL);
+	errno = saved_errno;
+	return found;
+}
+
+int ports_for(const char *service, const struct addrinfo *hints, struct ports *out)
+{
+	const bool one_kind = hints->ai_socktype || hints->ai_protocol;
+	uint16_t number;
+	const bool numeric = ports_is_numeric(service, &number) && !(service && *service == '-');
+
+	out->count = 0;
+	for (const struct kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++) {
+		if (!suits(kind, hints))
+			continue;
+		if (one_kind && kind->type == SOCK_RAW && service)
+			return EAI_SERVICE;
+		if (numeric ? one_kind || kind->usual : find_port(service, kind, &number))
+			out->at[out->count++] = (struct port){
+				kind->type,
+				kind->type == SOCK_RAW ? hints->ai_protocol : kind->protocol, number
+			};
+		if (one_kind)
+			return out->count ? 0 : EAI_SERVICE;
+	}
+	if (out->count)
+		return 0;
+	return hints->ai_socktype ? EAI_SOCKTYPE : EAI_SERVICE;
+}

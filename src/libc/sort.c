@@ -1,0 +1,124 @@
+#include "libc/sort.h"
+
+#include "base/memory.h"
+#include "libc/local.h"
+#include "os/clock.h"
+
+enum { SCOPE_LINK = 2, SCOPE_SITE = 5, SCOPE_GLOBAL = 14, MAPPED_BITS = 96 };
+
+/* In the order in which they decide. The higher value wins. */
+enum rule {
+	RULE_USABLE,
+	RULE_MATCHING_SCOPE,
+	RULE_NOT_DEPRECATED,
+	RULE_HOME,
+	RULE_MATCHING_LABEL,
+	RULE_PRECEDENCE,
+	RULE_SMALL_SCOPE,
+	RULE_LONGEST_PREFIX,
+	RULES,
+};
+
+struct candidate {
+	union endpoint address;
+	struct in6_addr source;
+	int merit[RULES];
+};
+
+static int scope_of(const struct gai_conf *conf, const struct in6_addr *address, int family)
+{
+	if (family == AF_INET)
+		return gai_conf_value(conf, POLICY_SCOPE_V4, address);
+	if (IN6_IS_ADDR_MULTICAST(address))
+		return address->s6_addr[1] & 0xf;
+	if (IN6_IS_ADDR_LINKLOCAL(address) || IN6_IS_ADDR_LOOPBACK(address))
+		return SCOPE_LINK;
+	return IN6_IS_ADDR_SITELOCAL(address) ? SCOPE_SITE : SCOPE_GLOBAL;
+}
+
+static void assess(struct candidate *candidate, const struct gai_conf *conf,
+		   struct route_probe *probe, uint64_t now)
+{
+	const struct in6_addr destination = endpoint_as_ipv6(&candidate->address);
+	const int family = candidate->address.any.sa_family,
+		  scope = scope_of(conf, &destination, family);
+	const struct in6_addr *source = &candidate->source;
+	int *merit = candidate->merit;
+
+	merit[RULE_PRECEDENCE] = gai_conf_value(conf, POLICY_PRECEDENCE, &destination);
+	merit[RULE_SMALL_SCOPE] = -scope;
+	merit[RULE_USABLE] = local_source_for(probe, &candidate->address, &candidate->source, now);
+	if (!merit[RULE_USABLE])
+		return;
+	merit[RULE_MATCHING_SCOPE] = scope == scope_of(conf, source, family);
+	merit[RULE_MATCHING_LABEL] = gai_conf_value(conf, POLICY_LABEL, &destination) ==
+				     gai_conf_value(conf, POLICY_LABEL, source);
+}
+
+static void assess_source(struct candidate *candidate, uint64_t now)
+{
+	const struct in6_addr destination = endpoint_as_ipv6(&candidate->address);
+	const struct local_address local = local_details(&candidate->source, now);
+	unsigned shared = address_shared_bits(destination.s6_addr, candidate->source.s6_addr);
+
+	/* Between IPv4 networks, a longer match says nothing of distance. */
+	if (candidate->address.any.sa_family == AF_INET &&
+	    shared < MAPPED_BITS + (local.prefix ? local.prefix : 32U))
+		shared = 0;
+	candidate->merit[RULE_NOT_DEPRECATED] = !local.deprecated;
+	candidate->merit[RULE_HOME] = local.home;
+	candidate->merit[RULE_LONGEST_PREFIX] = (int)shared;
+}
+
+static bool goes_before(const struct candidate *a, const struct candidate *b)
+{
+	const bool same_family = a->address.any.sa_family == b->address.any.sa_family;
+
+	for (int rule = 0; rule < RULES; rule++)
+		if (a->merit[rule] != b->merit[rule] &&
+		    (rule != RULE_LONGEST_PREFIX || same_family))
+			return a->merit[rule] > b->merit[rule];
+	return false;
+}
+
+/* The rules are no total order, which qsort would need. Lists are short. */
+static void insertion_sort(struct candidate *candidates, size_t count)
+{
+	for (size_t i = 1; i < count; i++) {
+		const struct candidate moving = candidates[i];
+		size_t at = i;
+
+		for (; at && goes_before(&moving, &candidates[at - 1]); at--)
+			candidates[at] = candidates[at - 1];
+		candidates[at] = moving;
+	}
+}
+
+bool sort_destinations(union endpoint *addresses, size_t count, const struct gai_conf *conf)
+{
+	struct route_probe probe = ROUTE_PROBE_INIT;
+	struct candidate *candidates;
+	size_t usable = 0;
+	uint64_t now;
+
+	if (count < 2)
+		return true;
+	candidates = memory_zeroed(count * sizeof *candidates);
+	if (!candidates)
+		return false;
+	now = clock_now().ms;
+	for (size_t i = 0; i < count; i++) {
+		candidates[i].address = addresses[i];
+		assess(&candidates[i], conf, &probe, now);
+		usable += (size_t)candidates[i].merit[RULE_USABLE];
+	}
+	route_probe_close(&probe);
+	for (size_t i = 0; i < count && usable > 1; i++)
+		if (candidates[i].merit[RULE_USABLE])
+			assess_source(&candidates[i], now);
+	insertion_sort(candidates, count);
+	for (size_t i = 0; i < count; i++)
+		addresses[i] = candidates[i].address;
+	memory_free(candidates);
+	return true;
+}

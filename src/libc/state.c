@@ -1,0 +1,231 @@
+#include "libc/state.h"
+
+#include "libc/variant.h"
+#include "resolver/search.h"
+
+#ifndef __GLIBC__
+
+bool state_open(res_state state, struct state_view *view)
+{
+	(void)state;
+	*view = (struct state_view){ .watch = watch_of_system(), .scope = SEARCH_ALL };
+	return true;
+}
+
+bool state_is_usual(res_state state)
+{
+	(void)state;
+	return true;
+}
+
+#else
+
+#include "base/memory.h"
+
+/*
+ * A state holds a copy of resolv.conf that may be out of date, so differing from the file does not
+ * show that the program chose a value. Differing from every copy that libc has handed out does.
+ */
+enum part { PART_SERVERS, PART_SEARCH, PART_OPTIONS, PARTS };
+enum { EDITIONS = 8, TEXT_MAX = 2048 };
+
+static atomic_uint pristine[PARTS][EDITIONS], editions;
+
+static const struct {
+	unsigned long bit;
+	char word[16];
+} option_words[] = {
+	{ RES_USEVC, "use-vc" },
+	{ RES_ROTATE, "rotate" },
+	{ RES_NOTLDQUERY, "no-tld-query" },
+#ifdef RES_NOAAAA
+	{ RES_NOAAAA, "no-aaaa" },
+#endif
+};
+
+static bool server_at(res_state state, int index, union endpoint *out)
+{
+	memset(out, 0, sizeof *out);
+	if (index >= state->nscount || index >= MAXNS)
+		return false;
+	if (state->nsaddr_list[index].sin_family == AF_INET)
+		out->v4 = state->nsaddr_list[index];
+	else if (state->_u._ext.nsaddrs[index] &&
+		 state->_u._ext.nsaddrs[index]->sin6_family == AF_INET6)
+		out->v6 = *state->_u._ext.nsaddrs[index];
+	else if (state->_u._ext.nsaddrs[index])
+		memcpy(&out->v4, state->_u._ext.nsaddrs[index], sizeof out->v4);
+	return true;
+}
+
+static unsigned mix(unsigned hash, const void *data, size_t size)
+{
+	for (size_t i = 0; i < size; i++)
+		hash = (hash ^ ((const uint8_t *)data)[i]) * 16777619U;
+	return hash;
+}
+
+static unsigned fingerprint(res_state state, enum part part)
+{
+	unsigned long numbers[] = { (unsigned long)state->retrans, (unsigned long)state->retry,
+				    state->ndots, 0 };
+	unsigned hash = 2166136261U;
+	union endpoint server;
+
+	for (int i = 0; part == PART_SERVERS && server_at(state, i, &server); i++)
+		hash = mix(hash, &server, server.any.sa_family == AF_INET ? 8 : sizeof server);
+	for (int i = 0; part == PART_SEARCH && i < MAXDNSRCH && state->dnsrch[i]; i++)
+		hash = mix(hash, state->dnsrch[i], strlen(state->dnsrch[i]) + 1);
+	if (part == PART_OPTIONS) {
+		for (size_t i = 0; i < COUNT_OF(option_words); i++)
+			numbers[3] |= state->options & option_words[i].bit;
+		for (size_t i = 0; i < COUNT_OF(numbers); i++)
+			hash = (hash ^ (unsigned)numbers[i]) * 16777619U;
+	}
+	return hash | 1;
+}
+
+/* One bit for each part. */
+static unsigned changed_parts(res_state state)
+{
+	unsigned changed = 0;
+
+	for (int part = 0; part < PARTS; part++) {
+		const unsigned print = fingerprint(state, part);
+		bool known = false;
+
+		for (int i = 0; i < EDITIONS && !known; i++)
+			known = atomic_load(&pristine[part][i]) == print;
+		changed |= (unsigned)!known << part;
+	}
+	return changed;
+}
+
+void state_note_pristine(res_state state)
+{
+	unsigned slot;
+
+	if (!changed_parts(state))
+		return;
+	slot = atomic_fetch_add(&editions, 1) % EDITIONS;
+	for (int part = 0; part < PARTS; part++)
+		atomic_store(&pristine[part][slot], fingerprint(state, part));
+}
+
+/* libc may have filled the state from a resolv.conf that we have not seen it read. */
+static unsigned chosen_parts(res_state state)
+{
+	struct __res_state fresh;
+
+	if (!changed_parts(state))
+		return 0;
+	memset(&fresh, 0, sizeof fresh);
+	if (!res_ninit(&fresh)) {
+		state_note_pristine(&fresh);
+		res_nclose(&fresh);
+	}
+	return changed_parts(state);
+}
+
+static void describe_servers(res_state state, struct text *text)
+{
+	union endpoint server;
+
+	for (int i = 0; server_at(state, i, &server); i++) {
+		const bool v6 = server.any.sa_family == AF_INET6;
+
+		text_add(text, v6 ? "nameserver [" : "nameserver ");
+		endpoint_print(text, &server);
+		if (v6 && server.v6.sin6_scope_id) {
+			text_char(text, '%');
+			text_number(text, server.v6.sin6_scope_id, 0);
+		}
+		text_add(text, v6 ? "]:" : ":");
+		text_number(text, ntohs(v6 ? server.v6.sin6_port : server.v4.sin_port), 0);
+		text_char(text, '\n');
+	}
+}
+
+static void describe_rest(res_state state, unsigned parts, struct text *text)
+{
+	if (parts & 1 << PART_SEARCH) {
+		/* A bare keyword would be ignored, and the root stands for the name as given. */
+		text_add(text, state->dnsrch[0] ? "search" : "search .");
+		for (int i = 0; i < MAXDNSRCH && state->dnsrch[i]; i++) {
+			text_char(text, ' ');
+			text_escaped(text, bytes_of(state->dnsrch[i], strlen(state->dnsrch[i])),
+				     " ");
+		}
+	}
+	if (!(parts & 1 << PART_OPTIONS))
+		return;
+	text_add(text, "\noptions timeout:");
+	text_number(text, state->retrans > 0 ? (unsigned)state->retrans : 0, 0);
+	text_add(text, " attempts:");
+	text_number(text, state->retry > 0 ? (unsigned)state->retry : 0, 0);
+	text_add(text, " ndots:");
+	text_number(text, state->ndots, 0);
+	for (size_t i = 0; i < COUNT_OF(option_words); i++) {
+		text_add(text, state->options & option_words[i].bit ? " " : " -");
+		text_add(text, option_words[i].word);
+	}
+}
+
+static struct variant *variant_for(res_state state, unsigned parts)
+{
+	char *buffer = memory_alloc(2 * (size_t)TEXT_MAX);
+	struct text settings, resolv;
+	struct variant *variant;
+
+	if (!buffer)
+		return NULL;
+	settings = text_over(buffer, TEXT_MAX);
+	resolv = text_over(buffer + TEXT_MAX, TEXT_MAX);
+	if (parts & 1 << PART_SERVERS)
+		describe_servers(state, &settings);
+	describe_rest(state, parts, &resolv);
+	variant = variant_get(resolv.data, settings.data);
+	memory_free(buffer);
+	return variant;
+}
+
+static unsigned scope_of(res_state state)
+{
+	return (state->options & RES_DEFNAMES ? SEARCH_DOTLESS : 0U) |
+	       (state->options & RES_DNSRCH ? SEARCH_DOTTED : 0U);
+}
+
+bool state_open(res_state state, struct state_view *view)
+{
+	unsigned parts;
+
+	*view = (struct state_view){ .watch = watch_of_system(), .scope = SEARCH_ALL };
+	view->dnssec_ok = state->options & RES_USE_DNSSEC;
+	view->edns = state->options & (RES_USE_EDNS0 | RES_USE_DNSSEC);
+	if (!(state->options & RES_INIT))
+		return true;
+	view->scope = scope_of(state);
+	parts = chosen_parts(state);
+	if (!parts)
+		return true;
+	view->variant = variant_for(state, parts);
+	if (view->variant)
+		view->watch = variant_watch(view->variant);
+	return view->variant;
+}
+
+bool state_is_usual(res_state state)
+{
+	return !(state->options & RES_INIT) ||
+	       (scope_of(state) == SEARCH_ALL && !changed_parts(state));
+}
+
+#endif
+
+void state_close(struct state_view *view)
+{
+#ifdef __GLIBC__
+	variant_release(view->variant);
+#endif
+	view->variant = NULL;
+}

@@ -1,0 +1,38 @@
+#include "libc/visit.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <stdlib.h>
+
+bool visit_begin(struct visit *visit, res_state state)
+{
+	*visit = (struct visit){ .saved_errno = errno };
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &visit->cancel_state);
+	return state_open(state, &visit->view);
+}
+
+static void release(void *argument)
+{
+	struct visit *visit = argument;
+
+	state_close(&visit->view);
+	system_files_release(visit->files);
+	host_clear(&visit->host);
+	free(visit->encoded);
+}
+
+void visit_end(struct visit *visit)
+{
+	release(visit);
+	pthread_setcancelstate(visit->cancel_state, NULL);
+	errno = visit->saved_errno;
+}
+
+void visit_wait(struct visit *visit, void (*work)(void *argument), void *argument)
+{
+	pthread_cleanup_push(release, visit);
+	pthread_setcancelstate(visit->cancel_state, NULL);
+	work(argument);
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+	pthread_cleanup_pop(0);
+}

@@ -1,0 +1,29 @@
+/* This host's own addresses, and which of them reaches a destination. */
+#ifndef STUBBORN_OS_INTERFACES_H
+#define STUBBORN_OS_INTERFACES_H
+
+#include "os/endpoint.h"
+
+struct local_address {
+	struct in6_addr address; /* an IPv4 address is mapped */
+	uint8_t prefix;
+	bool deprecated, home;
+};
+
+/* Calls `visit` for each address. False if the kernel would not list them all. */
+bool interfaces_list(void (*visit)(void *context, const struct local_address *address),
+		     void *context);
+
+/* Sockets for interfaces_source_for, one for each family, opened when first needed. */
+struct route_probe {
+	int fds[2];
+};
+
+#define ROUTE_PROBE_INIT ((struct route_probe){ { -1, -1 } })
+
+/* False if there is no route. Sends nothing. */
+bool interfaces_source_for(struct route_probe *probe, const union endpoint *destination,
+			   struct in6_addr *source);
+void route_probe_close(struct route_probe *probe);
+
+#endif

@@ -1,7 +1,6 @@
 #include "status.h"
 
 #include <errno.h>
-#include <pthread.h>
 
 #include "base/memory.h"
 #include "config/nsswitch.h"
@@ -27,13 +26,9 @@ static bool would_fall_through(enum service_result result)
 {
 	struct file_stamp stamp;
 	struct nsswitch line;
-	int cancel_state, error;
 	char *text;
 
-	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-	error = file_read(NSSWITCH_PATH, &text, &stamp);
-	pthread_setcancelstate(cancel_state, NULL);
-	if (error)
+	if (file_read(NSSWITCH_PATH, &text, &stamp))
 		return true;
 	nsswitch_parse(&line, text);
 	memory_free(text);

@@ -53,7 +53,7 @@ int stubborn_configure(struct stubborn *context, enum stubborn_source source, co
 	size_t index = 0;
 	int error;
 
-	if ((unsigned)source >= SOURCES)
+	if ((unsigned)source > SOURCE_ANCHORS)
 		return EINVAL;
 	if (!watch_supply(context_watch(context), (enum source)source, text))
 		return ENOMEM;

@@ -104,10 +104,14 @@ const struct answer *answer_join(const struct answer *head, const struct answer 
 			       answer_ttl_left(tail, tail->ttl, now)),
 		.born = now,
 	};
-	const struct answer *weaker = head->reason == REASON_VALIDATED ? tail : head, *joined;
+	const struct answer *weaker =
+				    head->reason == REASON_VALIDATED || !reason_passes(tail->reason)
+					    ? tail
+					    : head,
+			    *joined;
 	struct record *all, *end;
 
-	if (!reason_passes(tail->reason))
+	if (reason_fails(tail->reason))
 		return answer_failure(head->name, head->type, tail->reason, tail->zone);
 	all = memory_alloc((draft.records.count + draft.authority.count) * sizeof *all);
 	if (!all)

@@ -18,6 +18,10 @@ enum {
 	ALIASES_MAX = 16,
 	/* A proof has three records at most, and a message may hold one for each alias. */
 	PROOF_RECORDS_MAX = 16,
+	/* Signatures and authority records in one message, which are matched each against each. */
+	EVIDENCE_MAX = 160,
+	/* Zones that may claim one RRset. More than one is already odd. */
+	SIGNERS_MAX = 3,
 };
 
 struct budget {

@@ -7,7 +7,9 @@ static struct finding taken_from(const struct answer *answer)
 {
 	if (!answer)
 		return finding_of(REASON_NONE, NAME_ROOT);
-	return (struct finding){ answer->reason, answer->zone, reason_fails(answer->reason) };
+	return (struct finding){ .reason = answer->reason,
+				 .zone = answer->zone,
+				 .inherited = reason_fails(answer->reason) };
 }
 
 struct finding chain_keys(const struct validator *validator, struct name zone, struct records *keys)

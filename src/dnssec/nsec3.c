@@ -104,6 +104,9 @@ static struct denial deny_wildcard(struct search *search, struct name encloser, 
 	else if (place.kind == PLACE_UNKNOWN)
 		denial = opt_out && !search->failure ? denial_proved(DENIAL_OPT_OUT_ONLY)
 						     : unproved(search);
+	/* RFC 5155 8.6: for DS the span is proof enough, whatever a wildcard holds. */
+	if (opt_out && type == TYPE_DS && place.kind == PLACE_MATCHED && denial.kind == DENIAL_NONE)
+		denial = denial_proved(DENIAL_OPT_OUT_ONLY);
 	/* RFC 4592 4.2: a wildcard delegates nothing. */
 	if (denial.kind == DENIAL_NO_DS || denial.kind == DENIAL_UNSIGNED)
 		return denial_failed(REASON_WILDCARD_MISUSED);

@@ -134,6 +134,7 @@ static enum reason why_no_signer(const struct link *link, const struct rrset *se
 struct finding prove_rrset(struct link *link, const struct rrset *set)
 {
 	struct finding first = finding_of(REASON_NONE, link->anchor);
+	unsigned signers = 0;
 
 	if (set->type == TYPE_RRSIG)
 		return finding_of(REASON_UNVERIFIABLE_TYPE, link->anchor);
@@ -143,7 +144,10 @@ struct finding prove_rrset(struct link *link, const struct rrset *set)
 
 		if (!rrset_names_signer(set, zone))
 			continue;
+		if (++signers > SIGNERS_MAX)
+			break;
 		finding = prove_rrset_by(link, set, zone);
+		finding.claimed = true;
 		if (!reason_fails(finding.reason))
 			return finding;
 		first = first.reason ? first : finding;
@@ -151,10 +155,20 @@ struct finding prove_rrset(struct link *link, const struct rrset *set)
 	return first.reason ? first : finding_of(why_no_signer(link, set), link->anchor);
 }
 
+static bool has_signed_soa(const struct link *link, struct name zone)
+{
+	const struct rrset soa =
+		rrset_in(link->message->section[SECTION_AUTHORITY], zone, TYPE_SOA);
+
+	return rrset_names_signer(&soa, zone);
+}
+
 static bool find_denying_zone(const struct link *link, struct name *zone)
 {
 	for (int depth = deepest_signer(link, link->name); depth >= link->anchor.labels; depth--) {
 		*zone = name_suffix(link->name, (unsigned)depth);
+		if (has_signed_soa(link, *zone))
+			return true;
 		for (size_t i = 0; i < link->message->section[SECTION_AUTHORITY].count; i++) {
 			struct rrset set;
 
@@ -230,6 +244,8 @@ struct finding prove_denial(struct link *link)
 	finding = fetch_signer(link, zone, &signer);
 	if (finding.reason == REASON_VALIDATED)
 		finding.reason = prove_denial_by(link, &signer);
+	/* Without its SOA, the zone's records may be there for an earlier alias. */
+	finding.claimed = has_signed_soa(link, zone);
 	return finding;
 }
 

@@ -6,7 +6,13 @@
 #include "crypto/crypto.h"
 #include "dnssec/rdata.h"
 
-enum { KEY_ZONE = 0x0100, KEY_REVOKED = 0x0080, KEY_PROTOCOL = 3, RSA_BITS_MIN = 1024 };
+enum {
+	KEY_ZONE = 0x0100,
+	KEY_REVOKED = 0x0080,
+	KEY_ENTRY_POINT = 0x0001,
+	KEY_PROTOCOL = 3,
+	RSA_BITS_MIN = 1024
+};
 
 bool algorithm_is_usable(const struct settings *settings, uint8_t algorithm)
 {
@@ -150,6 +156,21 @@ struct search {
 	enum reason reason; /* the best so far */
 };
 
+/* Otherwise, removing the strong key's signature would be enough to unsign the zone. */
+static bool has_only_weak_data_keys(const struct search *search)
+{
+	const struct settings *settings = search->validator->settings;
+
+	for (size_t i = 0; i < search->keys.count; i++) {
+		const struct record *key = &search->keys.at[i];
+
+		if (key->type == TYPE_DNSKEY && key_is_usable(settings, key) &&
+		    !key_is_weak(settings, key) && !(dnskey_of(key).flags & KEY_ENTRY_POINT))
+			return false;
+	}
+	return true;
+}
+
 /* Returns whether this signature and key end the search, for better or worse. */
 static bool try_pair(struct search *search, const struct rrsig *rrsig, const struct record *key,
 		     bool *holds)
@@ -168,7 +189,8 @@ static bool try_pair(struct search *search, const struct rrsig *rrsig, const str
 		reason = check_signature(search->set, rrsig, key);
 	*holds = reason == REASON_VALIDATED;
 	if (*holds && key_is_weak(validator->settings, key)) {
-		search->reason = REASON_WEAK_KEY;
+		if (has_only_weak_data_keys(search))
+			search->reason = REASON_WEAK_KEY;
 		return false;
 	}
 	search->failures_left -= reason == REASON_BAD_SIGNATURE;

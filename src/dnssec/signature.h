@@ -29,7 +29,7 @@ struct seal {
 
 /*
  * `keys` are the trusted DNSKEY records of `signer`. Sets *seal for REASON_VALIDATED, and for
- * REASON_WEAK_KEY, which means that only a key too short to rely on signed the set.
+ * REASON_WEAK_KEY, which means that the zone signs its data only with keys too short to rely on.
  */
 MUST_CHECK enum reason rrset_verify(const struct validator *validator, const struct rrset *set,
 				    struct name signer, struct records keys, struct seal *seal);

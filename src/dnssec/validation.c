@@ -18,7 +18,7 @@ struct validation {
 	struct kept records, authority;
 	struct synthesis *syntheses;
 	unsigned aliases;
-	bool starts_exempt, denied, finished;
+	bool starts_private, denied, finished;
 	struct finding first_failure; /* of this link, while the walk looks for an excuse */
 	bool inherited;
 };
@@ -79,7 +79,7 @@ static const struct record *find_subject(const struct link *link)
 	for (size_t i = 0; i < answers.count; i++) {
 		const struct record *record = &answers.at[i];
 
-		/* A DNAME above the name's own anchor has no say over it. */
+		/* A DNAME above the name's own anchor, or exemption, has no say over it. */
 		if (record->type == TYPE_DNAME && record->class == CLASS_IN &&
 		    name_below(link->name, record->owner) &&
 		    record->owner.labels >= link->anchor.labels &&
@@ -118,12 +118,24 @@ static bool next_set(const struct link *link, const struct record *subject, size
 	return false;
 }
 
+static bool is_overloaded(const struct message *message)
+{
+	size_t count = message->section[SECTION_AUTHORITY].count;
+
+	for (size_t i = 0; i < message->section[SECTION_ANSWER].count; i++)
+		count += message->section[SECTION_ANSWER].at[i].type == TYPE_RRSIG;
+	return count > EVIDENCE_MAX;
+}
+
 static struct finding prove_upward(struct link *link, const struct record *subject)
 {
 	struct finding finding = finding_of(REASON_VALIDATED, link->anchor);
 	struct rrset set;
 
-	if (link->type == TYPE_DNSKEY) {
+	if (is_overloaded(link->message))
+		return finding_of(REASON_TOO_MUCH_WORK, link->anchor);
+	/* Good keys must not vouch for a DNAME that came with them. */
+	if (link->type == TYPE_DNSKEY && !(subject && is_redirection(link, subject))) {
 		finding = prove_zone_keys(link);
 		if (finding.reason != REASON_VALIDATED || link->cut == CUT_SIGNED)
 			return finding;
@@ -151,14 +163,16 @@ static struct finding seek_excuse(const struct link *link, struct name name, str
 	if (walk.reason == REASON_VALIDATED && walk.zone.labels == name.labels &&
 	    link->type != TYPE_DNSKEY)
 		walk = chain_keys(link->validator, walk.zone, &keys);
+	/* An opt-out span excuses unsigned children, not what the zone itself got wrong. */
+	if (walk.reason == REASON_OPT_OUT && failure.claimed && name_equal(failure.zone, walk.zone))
+		return failure;
 	if (!walk.reason || reason_is_insecure(walk.reason))
 		return walk;
 	/* A broken link higher up says more than a server that failed further down. */
 	if (reason_verdict(walk.reason) == VERDICT_BOGUS &&
 	    reason_verdict(failure.reason) != VERDICT_BOGUS)
 		return walk;
-	if (failure.inherited || failure.zone.labels > link->anchor.labels ||
-	    !is_unsigned_reply(failure.reason))
+	if (failure.inherited || failure.claimed || !is_unsigned_reply(failure.reason))
 		return failure;
 	/* Whether signatures were due is known only if the walk got through. */
 	return reason_fails(walk.reason) ? walk : finding_of(failure.reason, walk.zone);
@@ -216,6 +230,7 @@ static enum reason synthesise(struct validation *validation, const struct record
 {
 	struct synthesis *made = memory_alloc(sizeof *made);
 	struct record cname = { .type = TYPE_CNAME, .class = CLASS_IN };
+	const struct record *kept;
 
 	if (!made)
 		return REASON_NO_RESOURCES;
@@ -227,7 +242,9 @@ static enum reason synthesise(struct validation *validation, const struct record
 		       cname.owner.labels - (unsigned)dname->owner.labels, record_target(dname)))
 		return REASON_ALIAS_TOO_LONG;
 	cname.rdata = name_bytes(name_of(&made->target));
-	kept_add(&validation->records, &cname, min_u32(dname->ttl, TTL_MAX));
+	/* The DNAME as it was kept has the TTL that its signature allows. */
+	kept = records_find(kept_records(&validation->records), dname->owner, TYPE_DNAME);
+	kept_add(&validation->records, &cname, kept ? kept->ttl : 0);
 	return REASON_NONE;
 }
 
@@ -269,7 +286,8 @@ static bool stops_short(const struct validation *validation, const struct link *
 	if (link->type == TYPE_DS || link->type == TYPE_DNSKEY)
 		return true;
 	/* Servers of private names add the target's records without signatures. */
-	if (validation->starts_exempt && needs_proof)
+	if ((validation->starts_private || validation->draft.reason == REASON_PRIVATE_TLD) &&
+	    needs_proof)
 		return true;
 	if (subject || link->message->rcode == RCODE_NXDOMAIN || find_soa(authority, link->name))
 		return false;
@@ -290,7 +308,7 @@ static struct finding take_link(struct validation *validation, const struct vali
 			     .records = &validation->records,
 			     .authority = &validation->authority,
 			     .name = draft->target,
-			     .anchor = finding.reason ? NAME_ROOT : finding.zone,
+			     .anchor = finding.zone,
 			     .type = draft->type };
 	const struct record *subject = find_subject(&link);
 	enum reason failure;
@@ -300,7 +318,7 @@ static struct finding take_link(struct validation *validation, const struct vali
 		return finding_of(REASON_VALIDATED, draft->zone);
 	}
 	if (!validation->aliases)
-		validation->starts_exempt = finding.reason != REASON_NONE;
+		validation->starts_private = finding.reason != REASON_NONE;
 	if (!finding.reason)
 		finding = judge_link(validation, &link, subject);
 	if (!reason_passes(finding.reason))

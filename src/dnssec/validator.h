@@ -22,11 +22,12 @@ struct finding {
 	enum reason reason; /* REASON_NONE while an answer is being fetched */
 	struct name zone;
 	bool inherited; /* the fault lies in the chain, not in the message at hand */
+	bool claimed;   /* the message itself says that it comes from `zone` */
 };
 
 static inline struct finding finding_of(enum reason reason, struct name zone)
 {
-	return (struct finding){ reason, zone, false };
+	return (struct finding){ .reason = reason, .zone = zone };
 }
 
 #endif

@@ -47,6 +47,7 @@ static const struct {
 	ROW(NEGATIVE_ANCHOR, INSECURE, NONE, "negative-anchor",
 	    "the settings mark the domain as insecure"),
 	ROW(DNSSEC_OFF, INSECURE, NONE, "dnssec-off", "the settings turn validation off"),
+	ROW(NO_AAAA, INSECURE, NONE, "no-aaaa", "resolv.conf hides IPv6 addresses"),
 
 	ROW(BAD_SIGNATURE, BOGUS, BOGUS, "bad-signature",
 	    "the signature does not match the records"),

@@ -91,7 +91,9 @@ uint64_t exchange_next_time(const struct exchange *exchange, uint64_t now)
 struct offer *exchange_take_offer(struct exchange *exchange)
 {
 	for (struct reply *reply = exchange->replies; reply; reply = reply->next) {
-		if (reply->untaken) {
+		/* Without validation to pass the time, a suspect is of no use until it is
+		 * confirmed. */
+		if (reply->untaken && !(reply->doubts && exchange->question.verbatim.size)) {
 			reply->untaken = false;
 			return &reply->offer;
 		}
@@ -167,11 +169,33 @@ bool exchange_defers(struct offer *offer, uint64_t now)
 	return true;
 }
 
+/* A plainer query has worked, and no fuller one has. */
+static void learn_what_works(const struct attempt *winner, uint64_t now)
+{
+	const struct exchange *exchange = winner->exchange;
+	bool fuller_failed = false;
+
+	for (const struct attempt *other = exchange->attempts; other; other = other->next) {
+		if (other->server != winner->server ||
+		    (other->query.has_options <= winner->query.has_options &&
+		     other->query.has_edns <= winner->query.has_edns))
+			continue;
+		if (other->offers)
+			return;
+		fuller_failed = true;
+	}
+	if (fuller_failed)
+		upstream_learn_quirk(
+			exchange->upstream, winner->server, exchange->question.local,
+			winner->query.has_edns ? QUIRK_REJECTS_OPTIONS : QUIRK_REJECTS_EDNS, now);
+}
+
 void exchange_accept(struct offer *offer, uint64_t now)
 {
 	const struct reply *reply = (const struct reply *)offer;
 	const struct exchange *exchange = reply->attempt->exchange;
 
+	learn_what_works(reply->attempt, now);
 	for (unsigned i = 0; i < exchange->settings->server_count; i++) {
 		const struct standing *standing = &exchange->standing[i];
 

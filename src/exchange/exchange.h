@@ -48,7 +48,7 @@ void exchange_reject(struct offer *offer, bool retry, uint64_t now);
 /* For a denial without proof: true while an earlier server, merely slow, may yet know the name. */
 bool exchange_defers(struct offer *offer, uint64_t now);
 
-/* Notes which servers it overtook. Free the exchange next. */
+/* Learns from it what works, and which servers it overtook. Free the exchange next. */
 void exchange_accept(struct offer *offer, uint64_t now);
 
 #endif

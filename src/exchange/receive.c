@@ -80,29 +80,10 @@ static void take_error(struct attempt *attempt, const struct message *error, uin
 		exchange->next_send = now;
 }
 
-/* A plainer query has worked where the full one did not. */
-static void learn_what_works(const struct attempt *attempt, uint64_t now)
-{
-	const struct exchange *exchange = attempt->exchange;
-	const struct query *query = &attempt->query;
-	bool fuller_failed = false;
-
-	for (const struct attempt *earlier = attempt->next; earlier; earlier = earlier->next)
-		fuller_failed |= earlier->server == attempt->server &&
-				 (earlier->query.has_options > query->has_options ||
-				  earlier->query.has_edns > query->has_edns);
-	if (fuller_failed)
-		upstream_learn_quirk(exchange->upstream, attempt->server, exchange->question.local,
-				     query->has_edns ? QUIRK_REJECTS_OPTIONS : QUIRK_REJECTS_EDNS,
-				     now);
-}
-
 void receive_valid(struct attempt *attempt, const struct message *message, uint64_t now)
 {
 	standing_of(attempt)->answered = true;
-	if (reply_is_usable(attempt, message))
-		learn_what_works(attempt, now);
-	else
+	if (!reply_is_usable(attempt, message))
 		take_error(attempt, message, now);
 }
 

@@ -23,7 +23,7 @@ struct lookup {
 	unsigned leg_count;
 	uint64_t grace_ends, patience_ends;
 	struct outcome best;
-	bool started;
+	bool started, hides_data;
 };
 
 void outcome_clear(struct outcome *outcome)
@@ -73,7 +73,11 @@ struct lookup *lookup_new(struct resolver *resolver, struct network *network,
 	errand_init(&lookup->errand, resolver, network, now);
 	lookup->request = *request;
 	lookup->request.subnet = subnet_to_send(&resolver->settings, &request->subnet);
-	lookup->leg_count = request->types[1] ? 2 : 1;
+	lookup->leg_count = request->types[1] && !resolver->settings.no_aaaa ? 2 : 1;
+	/* As in glibc, an A query then tells whether the name exists. */
+	lookup->hides_data = resolver->settings.no_aaaa && request->types[0] == TYPE_AAAA;
+	if (lookup->hides_data)
+		lookup->request.types[0] = TYPE_A;
 	search_init(&lookup->search, &resolver->settings, name_of(&lookup->request.name),
 		    request->search);
 	return lookup;
@@ -131,6 +135,18 @@ static bool start_next_name(struct lookup *lookup)
 	return true;
 }
 
+static const struct answer *without_data(const struct answer *answer)
+{
+	const struct answer draft = { .name = answer->name,
+				      .type = TYPE_AAAA,
+				      .rcode = answer->rcode,
+				      .reason = REASON_NO_AAAA,
+				      .zone = NAME_ROOT,
+				      .target = answer->name };
+
+	return answer_new(&draft);
+}
+
 static void advance_leg(struct lookup *lookup, struct leg *leg)
 {
 	while (leg->task && leg->task->answer) {
@@ -145,6 +161,8 @@ static void advance_leg(struct lookup *lookup, struct leg *leg)
 						       REASON_TOO_MANY_ALIASES, NAME_ROOT));
 		else if (sum->unfinished)
 			ask(lookup, leg, sum->target, sum->type);
+		else if (lookup->hides_data && !reason_fails(sum->reason))
+			set_answer(leg, without_data(sum));
 	}
 }
 

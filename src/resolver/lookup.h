@@ -21,7 +21,7 @@ struct request {
 
 struct outcome {
 	struct name_buf name; /* that the answers are for, in the caller's letter case */
-	const struct answer *answers[REQUEST_TYPES_MAX]; /* one for each type asked, else NULL */
+	const struct answer *answers[REQUEST_TYPES_MAX]; /* the second may be NULL */
 };
 
 void outcome_clear(struct outcome *outcome);

@@ -14,13 +14,12 @@ struct exchange *relay_new(struct resolver *resolver, struct network *network, s
 
 enum reason relay_run(struct exchange *exchange, uint64_t now, struct bytes *reply)
 {
-	/* The only suspects here are errors without a question. TCP answers for those. */
 	struct offer *offer = exchange_take_offer(exchange);
+	enum reason failure = offer ? REASON_NONE : exchange_run(exchange, now);
 
-	while (offer && !exchange_vouches_for(offer, false))
-		offer = exchange_take_offer(exchange);
-	if (!offer)
-		return exchange_run(exchange, now);
+	/* Running may have corroborated a suspect. */
+	if (!offer && !(offer = exchange_take_offer(exchange)))
+		return failure;
 	exchange_accept(offer, now);
 	*reply = offer->wire;
 	return REASON_CHECKING_DISABLED;

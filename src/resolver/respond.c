@@ -5,7 +5,7 @@
 
 static bool is_ordinary(const struct message *query)
 {
-	return query->head.questions == 1 && query->head.class == CLASS_IN &&
+	return query->head.questions == 1 && class_is_internet(query->head.class) &&
 	       rrtype_is_askable(query->head.type);
 }
 
@@ -27,6 +27,7 @@ static enum asking read_ordinary(const struct message *query, struct asker *aske
 
 	*asker = (struct asker){ .id = query->head.id,
 				 .flags = query->head.flags,
+				 .class = query->head.class,
 				 .has_edns = query->edns.present,
 				 .dnssec_ok = query->edns.dnssec_ok };
 	if (option_find(&query->edns, OPTION_SUBNET, &option) &&
@@ -124,7 +125,7 @@ struct bytes respond_write(const struct asker *asker, const struct outcome *outc
 		.questions = 1,
 		.name = outcome->name,
 		.type = type,
-		.class = CLASS_IN,
+		.class = asker->class == CLASS_ANY ? CLASS_ANY : CLASS_IN,
 	};
 	struct composer composer;
 

@@ -6,7 +6,7 @@
 
 /* What a response must echo or heed. */
 struct asker {
-	uint16_t id, flags;
+	uint16_t id, flags, class;
 	bool has_edns, dnssec_ok;
 	struct subnet subnet;
 };

@@ -62,13 +62,14 @@ void task_give_up(struct task *task, enum reason reason)
 
 void task_promote(struct task *task, enum purpose purpose)
 {
-	task->purpose = purpose;
 	/* A guess may have lacked a descriptor only because of other guesses. */
-	if (task->state == TASK_DONE && task->answer->reason == REASON_NO_RESOURCES) {
+	if (task->purpose == PURPOSE_GUESS && task->state == TASK_DONE &&
+	    task->answer->reason == REASON_NO_RESOURCES) {
 		answer_release(task->answer);
 		task->answer = NULL;
 		task->state = TASK_NEW;
 	}
+	task->purpose = purpose;
 }
 
 static const struct answer *find_stored(const struct task *task, const struct flight_key *key)

@@ -234,6 +234,16 @@ bool name_for_address(struct name_buf *out, struct bytes address)
 	return name_parse(out, buffer, NULL);
 }
 
+/* ascii_lower on eight bytes at once. A byte's top bit ends up telling if it is a capital. */
+static uint64_t lower_eight(uint64_t word)
+{
+	const uint64_t each = 0x0101010101010101, low = word & 0x7f * each;
+	const uint64_t capitals =
+		(low + (0x80 - 'A') * each) & ~(low + (0x7f - 'Z') * each) & ~word;
+
+	return word | (capitals & 0x80 * each) >> 2;
+}
+
 uint64_t name_hash(struct name name, uint64_t seed)
 {
 	const uint64_t odd = 0x9e3779b97f4a7c15;
@@ -247,9 +257,7 @@ uint64_t name_hash(struct name name, uint64_t seed)
 		else
 			for (size_t i = at; i < name.size; i++)
 				word = word << 8 | name.wire[i];
-		/* Setting the case bit everywhere folds letters; what else it merges is harmless.
-		 */
-		hash = (hash ^ (word | 0x2020202020202020)) * odd;
+		hash = (hash ^ lower_eight(word)) * odd;
 		hash ^= hash >> 29;
 	}
 	return hash * odd >> 32 | hash << 32;

@@ -1,0 +1,266 @@
+#include "sim.h"
+
+#include <criterion/criterion.h>
+
+#include "arena.h"
+#include "config/anchor_file.h"
+#include "config/resolv_conf.h"
+#include "config/stubborn_conf.h"
+#include "heap.h"
+
+/* Just short of 32 bits, so that a time kept in too narrow a type shows. */
+#define FIRST_MS (((uint64_t)1 << 32) - 100)
+
+enum { RERUNS_MAX = 4 };
+
+struct event {
+	struct event *next;
+	uint64_t time;
+	const struct asked *query;
+	enum arrival arrival;
+	struct bytes content;
+};
+
+struct sim sim;
+static struct event *events; /* soonest first */
+static struct asked **log_end;
+static struct call **calls_end;
+static uint64_t random_state;
+
+uint32_t sim_random(void)
+{
+	random_state = random_state * 6364136223846793005U + 1442695040888963407U;
+	return (uint32_t)(random_state >> 32);
+}
+
+static bool give_random(struct network *network, void *buffer, size_t size)
+{
+	(void)network;
+	for (size_t i = 0; i < size; i++)
+		((uint8_t *)buffer)[i] = (uint8_t)(sim_random() >> 24);
+	return true;
+}
+
+static enum opening open_socket(struct network *network, struct attempt *attempt,
+				const union endpoint *address, enum transport transport,
+				struct bytes wire)
+{
+	struct asked *query;
+
+	if (sim.socket_limit && sim.open_sockets == sim.socket_limit)
+		return OPENING_NO_RESOURCES;
+	query = arena_zeroed(sizeof *query);
+	*query = (struct asked){ .call = (struct call *)network,
+				 .attempt = attempt,
+				 .server = endpoint_address(address).data[3],
+				 .transport = transport,
+				 .time = sim.now };
+	asked_read(query, wire);
+	*log_end = query;
+	log_end = &query->next;
+	sim.sent++;
+	if (++sim.open_sockets > sim.most_sockets)
+		sim.most_sockets = sim.open_sockets;
+	servers_take(query);
+	return OPENING_OK;
+}
+
+static void close_socket(struct network *network, struct attempt *attempt)
+{
+	for (struct asked *query = sim.log; query; query = query->next) {
+		if (query->attempt == attempt && &query->call->network == network) {
+			query->attempt = NULL;
+			sim.open_sockets--;
+			return;
+		}
+	}
+	cr_assert_fail("a socket was closed that is not open");
+}
+
+static void count_discard(struct network *network, const union endpoint *address, struct name name,
+			  enum discard why)
+{
+	(void)network;
+	(void)address;
+	(void)name;
+	sim.discards[why]++;
+}
+
+static bool prepare_wake(struct network *network)
+{
+	(void)network;
+	return true;
+}
+
+static void wake(struct network *network)
+{
+	((struct call *)network)->next_time = sim.now;
+}
+
+static struct moment present(void)
+{
+	return (struct moment){ sim.now,
+				sim.first_date + (int64_t)((sim.now - FIRST_MS) / MS_PER_SECOND) };
+}
+
+void cancel(struct call *call)
+{
+	lookup_free(call->lookup);
+	call->lookup = NULL;
+	call->took = sim.now - call->started;
+}
+
+static void run(struct call *call)
+{
+	uint64_t next_time;
+
+	call->next_time = NEVER;
+	if (lookup_run(call->lookup, present(), &call->outcome)) {
+		call->answer = outcome_main(&call->outcome);
+		cancel(call);
+		return;
+	}
+	next_time = max_u64(lookup_next_time(call->lookup), sim.now);
+	call->reruns = next_time == sim.now ? call->reruns + 1 : 0;
+	if (call->reruns > RERUNS_MAX)
+		cr_assert_fail("a lookup would keep its driver spinning");
+	call->next_time = min_u64(call->next_time, next_time);
+}
+
+static void arrive(void)
+{
+	const struct event *event = events;
+
+	events = event->next;
+	if (!event->query->attempt)
+		return;
+	attempt_deliver(event->query->attempt, event->arrival, event->content, sim.now);
+	run(event->query->call);
+}
+
+/* Does the next thing that is due by `limit`. False if there is none. */
+static bool step(uint64_t limit)
+{
+	uint64_t time = events ? events->time : NEVER;
+	struct call *due = NULL;
+
+	for (struct call *call = sim.calls; call; call = call->next) {
+		if (call->lookup && call->next_time < time) {
+			time = call->next_time;
+			due = call;
+		}
+	}
+	if (time == NEVER || time > limit)
+		return false;
+	sim.now = time;
+	if (due)
+		run(due);
+	else
+		arrive();
+	return true;
+}
+
+void advance(uint64_t ms)
+{
+	const uint64_t end = sim.now + ms;
+
+	while (step(end))
+		continue;
+	sim.now = end;
+}
+
+struct call *finish(struct call *call)
+{
+	while (call->lookup)
+		if (!step(NEVER))
+			cr_assert_fail("a lookup waits for nothing");
+	return call;
+}
+
+void sim_post(const struct asked *query, enum arrival arrival, struct bytes content, uint64_t delay)
+{
+	struct event *event = arena_zeroed(sizeof *event), **place = &events;
+
+	while (*place && (*place)->time <= sim.now + delay)
+		place = &(*place)->next;
+	*event = (struct event){ *place, sim.now + delay, query, arrival, content };
+	*place = event;
+}
+
+void deliver_raw(const struct asked *query, enum arrival arrival, struct bytes content)
+{
+	cr_assert_not_null(query->attempt, "the socket was closed too early");
+	sim_post(query, arrival, content, 0);
+	advance(0);
+}
+
+void deliver(const struct response *response)
+{
+	deliver_raw(response->query, ARRIVAL_MESSAGE, response_wire(response));
+}
+
+struct call *sim_start(struct wish wish)
+{
+	struct request request = {
+		.types = { wish.type ? wish.type : TYPE_A, wish.both_families ? TYPE_AAAA : 0 },
+		.search = wish.search ? SEARCH_ALL : 0,
+		.checking_disabled = wish.cd,
+	};
+	struct call *call = arena_zeroed(sizeof *call);
+
+	name_store(&request.name, name_from(wish.name));
+	if (wish.subnet)
+		cr_assert(subnet_parse(format("%s", wish.subnet), &request.subnet));
+	call->network = (struct network){ .open = open_socket,
+					  .close = close_socket,
+					  .random = give_random,
+					  .discarded = count_discard,
+					  .prepare_wake = prepare_wake,
+					  .wake = wake };
+	call->started = sim.now;
+	call->lookup = lookup_new(sim.resolver, &call->network, &request, present());
+	*calls_end = call;
+	calls_end = &call->next;
+	if (call->lookup)
+		run(call);
+	else
+		call->answer = answer_no_resources();
+	return call;
+}
+
+void sim_clear(void)
+{
+	for (struct call *call = sim.calls; call; call = call->next) {
+		cancel(call);
+		outcome_clear(&call->outcome);
+	}
+	resolver_release(sim.resolver);
+	cr_assert_eq(sim.open_sockets, 0, "%u sockets were left open", sim.open_sockets);
+	cr_assert_eq(heap.live, 0, "%zu bytes leaked", heap.live);
+	sim = (struct sim){ .now = FIRST_MS, .first_date = TREE_DATE };
+	log_end = &sim.log;
+	calls_end = &sim.calls;
+	events = NULL;
+	random_state = 1;
+	servers_reset();
+	heap_reset();
+}
+
+void sim_configure(struct setup setup)
+{
+	char *resolv_conf = format("%s\n", setup.resolv_conf ? setup.resolv_conf : "");
+	struct settings settings;
+
+	sim_clear();
+	for (unsigned i = 1; i == 1 || i <= setup.servers; i++)
+		resolv_conf = format("%snameserver 198.51.100.%u\n", resolv_conf, i);
+	settings_init(&settings);
+	resolv_conf_parse(&settings, resolv_conf, "resolv.conf");
+	stubborn_conf_parse(&settings, format("%s\n", setup.conf ? setup.conf : ""),
+			    "stubborn.conf");
+	cr_assert_eq(settings.problem_count, 0, "%s", settings.problems[0]);
+	anchor_file_parse(&settings, setup.anchors ? format("%s", setup.anchors) : tree_anchor("."),
+			  "anchors");
+	sim.resolver = resolver_new(&settings, sim_random());
+	cr_assert_not_null(sim.resolver);
+}

@@ -1,0 +1,72 @@
+/* One resolver, any number of lookups and the network between them and the servers, on fake time.
+ */
+#ifndef STUBBORN_SIM_SIM_H
+#define STUBBORN_SIM_SIM_H
+
+#include "edits.h"
+#include "resolver/lookup.h"
+
+/* One caller's lookup. It lasts until the next `configure`. */
+struct call {
+	struct network network; /* first, so that the two convert */
+	struct call *next;
+	struct lookup *lookup; /* NULL once it has ended */
+	uint64_t started, took, next_time;
+	unsigned reruns; /* in a row, that it asked for without any wait */
+	struct outcome outcome;
+	const struct answer *answer; /* the one that speaks for the outcome */
+};
+
+extern struct sim {
+	uint64_t now; /* ms */
+	int64_t first_date;
+	struct resolver *resolver;
+	struct call *calls;
+	struct asked *log; /* in the order of sending */
+	unsigned sent, open_sockets, most_sockets;
+	unsigned socket_limit; /* 0 for none */
+	unsigned discards[DISCARDS];
+} sim;
+
+struct setup {
+	unsigned servers; /* 1 if left out */
+	const char *resolv_conf, *conf;
+	const char *anchors; /* the root's key if left out */
+};
+
+/* Starts afresh, but for the tree: configure(.servers = 2, .conf = "hold-on 50"). */
+#define configure(...) sim_configure((struct setup){ __VA_ARGS__ })
+#define configure_defaults() configure(.servers = 1)
+void sim_configure(struct setup setup);
+
+/* Cancels what is running, and fails the test if memory or a socket is left. */
+void sim_clear(void);
+
+struct wish {
+	const char *name;
+	uint16_t type; /* A if left out */
+	bool both_families, search, cd;
+	const char *subnet;
+};
+
+/* start("www.example", .cd = true) sends the first queries. `resolve` also waits for the end. */
+#define start(...) sim_start((struct wish){ .name = __VA_ARGS__ })
+#define resolve(...) finish(start(__VA_ARGS__))
+struct call *sim_start(struct wish wish);
+struct call *finish(struct call *call);
+void cancel(struct call *call);
+
+void advance(uint64_t ms);
+
+/* Has something arrive on the query's socket after `delay`, if that is still open. */
+void sim_post(const struct asked *query, enum arrival arrival, struct bytes content,
+	      uint64_t delay);
+
+/* These arrive at once, whatever their size. The socket must be open. */
+void deliver(const struct response *response);
+void deliver_raw(const struct asked *query, enum arrival arrival, struct bytes content);
+
+/* From a fixed seed, and the same on every machine. */
+uint32_t sim_random(void);
+
+#endif

@@ -1,0 +1,69 @@
+/*
+ * A DNS tree in memory, which tests may add to. It starts out as:
+ *
+ *   .                NSEC
+ *   example          NSEC            signed.example, other.example: NSEC    plain.example: unsigned
+ *   hashed           NSEC3, opt-out  signed.hashed: NSEC3                   plain.hashed: unsigned
+ *
+ * Each of the five lowest zones has `www` with an address of both families, and `*.any` with an
+ * IPv4 address.
+ */
+#ifndef STUBBORN_SIM_TREE_H
+#define STUBBORN_SIM_TREE_H
+
+#include "signer.h"
+#include "wire/record.h"
+
+#define TRUE_ADDRESS "192.0.2.1"
+#define TRUE_ADDRESS6 "2001:db8::1"
+
+enum {
+	TREE_DATE = 1800000000, /* 2027-01-15 08:00 UTC, when every simulation starts */
+	DAY = 86400,
+	DATA_TTL = 600,
+	KEY_TTL = 7200,
+	DENIAL_TTL = 120,
+	ZONE_RECORDS_MAX = 400,
+};
+
+enum signing { UNSIGNED, WITH_NSEC, WITH_NSEC3, WITH_OPT_OUT };
+
+struct zone {
+	struct zone *next;
+	struct name name;
+	enum signing signing;
+	uint16_t iterations;
+	int64_t inception, expiration;
+	struct key_pair *key;
+	uint16_t key_tag;
+	struct record *dnskey, *ds; /* the DS is among the parent's records */
+	size_t count;
+	struct record records[ZONE_RECORDS_MAX];
+};
+
+void tree_plant(void);
+struct zone *tree_add_zone(const char *name, enum signing signing);
+
+/* The deepest zone that `name` is in. */
+struct zone *tree_zone_of(struct name name);
+struct zone *tree_zone(const char *name);
+
+struct record *tree_add(const char *owner, uint16_t type, struct bytes rdata);
+struct record *tree_add_address(const char *owner, const char *address);
+struct record *tree_add_alias(const char *owner, const char *target);
+
+/* A set of `count` different TXT records, each of `size` bytes. */
+void tree_add_texts(const char *owner, unsigned count, size_t size);
+
+/* Sets the dates of every zone's signatures. */
+void tree_set_validity(int64_t inception, int64_t expiration);
+
+/* A line for an anchor file. */
+char *tree_anchor(const char *zone);
+
+/* The RRSIG for `set`, which is in canonical order. */
+struct record zone_sign(struct zone *zone, struct records set);
+
+struct bytes address_from(const char *text);
+
+#endif

@@ -110,6 +110,9 @@ class Client:
     def resolve(self, name: str, family: int = socket.AF_UNSPEC, flags: int = 0) -> list[str] | int:
         return self.getaddrinfo(name, family, flags).outcome
 
+    def resolve_asynchronously(self, name: str) -> list[str] | int:
+        return Lookup(**self.call("getaddrinfo_a", name)).outcome
+
     def resolve_in_child(self, name: str) -> list[str] | int:
         return Lookup(**self.call("fork", name)).outcome
 

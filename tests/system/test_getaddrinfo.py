@@ -5,7 +5,7 @@ from socket import AF_INET, AF_INET6, AF_UNSPEC, AI_ALL, AI_CANONNAME, AI_V4MAPP
 
 import pytest
 from client import Client
-from support import BOTH_FAMILIES, SIGNED
+from support import BOTH_FAMILIES, SIGNED, eventually
 
 from testbed.addresses import GENUINE, GENUINE6
 from testbed.bed import Bed, Via
@@ -96,10 +96,16 @@ def test_a_hosts_entry_of_the_other_family_leaves_the_name_to_dns(bed: Bed, clie
     assert client.resolve("www.signed.example", AF_INET6) == [GENUINE6]
 
 
-def test_a_change_to_the_hosts_file_shows_at_once(bed: Bed, client: Client) -> None:
+def test_a_new_name_in_the_hosts_file_shows_at_once(bed: Bed, client: Client) -> None:
+    assert client.resolve("newcomer") == socket.EAI_NONAME
+    bed.hosts("10.1.1.1 newcomer")
+    assert client.resolve("newcomer") == ["10.1.1.1"]
+
+
+def test_a_new_line_in_the_hosts_file_overrides_the_cache(bed: Bed, client: Client) -> None:
     assert client.resolve(SIGNED) == [GENUINE]
     bed.hosts(f"10.1.1.1 {SIGNED}")
-    assert client.resolve(SIGNED) == ["10.1.1.1"]
+    assert eventually(lambda: client.resolve(SIGNED) == ["10.1.1.1"])
 
 
 INVALID_NAMES = {

@@ -28,6 +28,13 @@ def test_each_thread_gets_its_own_answer(client: Client) -> None:
     assert client.join_threads() == [[f"198.18.1.{i}"] for i in range(DISTINCT_HOSTS)]
 
 
+def test_getaddrinfo_a_is_validated(bed: Bed, client: Client) -> None:
+    bed.settings(SHORT_HOLD)
+    assert client.resolve_asynchronously(SIGNED) == [GENUINE]
+    bed.relay.script = scripts.forging
+    assert client.resolve_asynchronously("www.signed.example") in REFUSALS
+
+
 def test_every_algorithm_fits_a_small_stack(bed: Bed, client: Client) -> None:
     bed.settings(SHORT_HOLD)
     for zone in ["expired", *(f"alg{n}" for n in ALGORITHMS)]:

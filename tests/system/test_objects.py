@@ -10,7 +10,15 @@ NSS, PRELOAD = "libnss_stubborn.so.2", "libstubborn-preload.so"
 NATIVE, CRYPTO = "libstubborn.so.1", "stubborn/crypto.so"
 
 NSS_ENTRIES = "name_r name2_r name3_r name4_r addr_r addr2_r".split()
-RES_FUNCTIONS = "res_query res_search res_send".split()
+RES_FUNCTIONS = [
+    f"res_{n}{f}" for n in ("", "n") for f in ("query", "querydomain", "search", "send")
+]
+LIBC_FUNCTIONS = {
+    *"getaddrinfo freeaddrinfo getnameinfo getaddrinfo_a gai_cancel gai_error gai_suspend".split(),
+    *(f"gethostby{key}{suffix}" for key in ("name", "name2", "addr") for suffix in ("", "_r")),
+    *RES_FUNCTIONS,
+    *(f"__{function}" for function in (*RES_FUNCTIONS, "res_init", "res_ninit")),
+}
 
 
 def _output(*command: str | Path) -> str:
@@ -38,8 +46,7 @@ def test_the_nss_module_exports_its_six_entry_points(prefix: Path) -> None:
 
 def test_the_preload_library_exports_libcs_names_without_versions(prefix: Path) -> None:
     """A symbol with a version of its own would replace nothing."""
-    expected = {"getaddrinfo", "freeaddrinfo", *RES_FUNCTIONS, *(f"__{f}" for f in RES_FUNCTIONS)}
-    assert symbols(prefix / "lib" / PRELOAD, "--defined-only") == expected
+    assert symbols(prefix / "lib" / PRELOAD, "--defined-only") == LIBC_FUNCTIONS
 
 
 def test_the_native_library_exports_what_its_header_declares(prefix: Path) -> None:
@@ -72,4 +79,5 @@ def test_nothing_ends_the_host_or_starts_a_thread(prefix: Path, name: str) -> No
     imported = {s.partition("@")[0] for s in symbols(prefix / "lib" / name, "--undefined-only")}
     assert "connect" in imported
     forbidden = "abort exit _exit __assert_fail pthread_create signal sigaction stdout stderr"
-    assert imported & set(forbidden.split()) == set()
+    for_getaddrinfo_a = {"pthread_create"} if name == PRELOAD else set()
+    assert imported & set(forbidden.split()) == for_getaddrinfo_a

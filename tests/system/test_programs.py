@@ -1,5 +1,6 @@
 """Unmodified programs, through NSS and through LD_PRELOAD."""
 
+import re
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -79,11 +80,29 @@ def test_libc_alone_takes_the_forged_address(bed: Bed, program: Program) -> None
     assert program.forged in bed.run(Via.LIBC, *program.command).stdout
 
 
-@pytest.mark.parametrize("key", ["v4.signed.example", REVERSIBLE, REVERSIBLE6])
-def test_getent_hosts_through_nss(bed: Bed, key: str) -> None:
+@pytest.mark.parametrize("key", [SIGNED, REVERSIBLE, REVERSIBLE6])
+def test_getent_hosts(bed: Bed, via: Via, key: str) -> None:
     bed.settings(SHORT_HOLD)
     expected = [GENUINE, key] if key == SIGNED else [key, "www.signed.example"]
-    assert bed.run(Via.NSS, "getent", "hosts", key).stdout.split() == expected
+    assert bed.run(via, "getent", "hosts", key).stdout.split() == expected
     bed.relay.script = scripts.forging
-    result = bed.run(Via.NSS, "getent", "hosts", key)
+    result = bed.run(via, "getent", "hosts", key)
     assert (result.returncode, result.stdout) == (2, "")
+
+
+@pytest.mark.parametrize(
+    "call, expected",
+    [
+        (f"gethostbyname_ex('{SIGNED}')[2][0]", GENUINE),
+        (f"gethostbyaddr('{REVERSIBLE}')[0]", "www.signed.example"),
+        (f"getnameinfo(('{REVERSIBLE}', 80), NI_NAMEREQD)[0]", "www.signed.example"),
+    ],
+    ids=["gethostbyname_r", "gethostbyaddr_r", "getnameinfo"],
+)
+def test_pythons_other_lookups(bed: Bed, via: Via, call: str, expected: str) -> None:
+    command = (sys.executable, "-c", f"from socket import *; print({call})")
+    bed.settings(SHORT_HOLD)
+    assert bed.run(via, *command).stdout == f"{expected}\n"
+    bed.relay.script = scripts.forging
+    result = bed.run(via, *command)
+    assert result.stdout == "" and re.search(r"^socket\.(gai|h)error", result.stderr, re.MULTILINE)

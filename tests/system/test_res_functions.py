@@ -1,4 +1,4 @@
-"""res_query, res_search and res_send under LD_PRELOAD."""
+"""The res_ functions under LD_PRELOAD."""
 
 import dns.flags
 import dns.message
@@ -8,14 +8,12 @@ from client import HOST_NOT_FOUND, NO_DATA, NO_RECOVERY, TRY_AGAIN, Client, Resp
 from dns.message import Message
 from support import PLAIN, SHORT_HOLD, SIGNED
 
-from testbed import scripts
+from testbed import replies, scripts
 from testbed.addresses import FORGED, GENUINE, NOBODY
 from testbed.bed import Bed, Via
 from testbed.catalogue import MANY_ADDRESSES
 
-FUNCTIONS = [
-    prefix + name for prefix in ("", "__") for name in ("res_query", "res_search", "res_send")
-]
+FUNCTIONS = "res_query res_search res_send __res_query __res_search __res_send res_nquery".split()
 
 
 @pytest.fixture(autouse=True)
@@ -147,6 +145,12 @@ def test_signatures_come_only_on_request(preload: Client, dnssec: bool) -> None:
     response = preload.send(dns.message.make_query(SIGNED, "A", want_dnssec=dnssec))
     assert response.data("A") == [GENUINE]
     assert bool(response.data("RRSIG")) == dnssec
+
+
+def test_class_any_is_no_way_around_validation(bed: Bed, preload: Client) -> None:
+    bed.relay.script = scripts.about(SIGNED, scripts.answering(replies.forged))
+    response = preload.send(dns.message.make_query(SIGNED, "A", "ANY"))
+    assert (response.message.rcode(), response.data("A")) == (dns.rcode.SERVFAIL, [])
 
 
 def test_a_caller_who_sets_cd_gets_bogus_data_and_nobody_else(bed: Bed, preload: Client) -> None:

@@ -216,6 +216,16 @@ def test_the_alias_beside_a_dname_cannot_redirect(bed: Bed) -> None:
     assert outcome(bed, name) in (BOGUS, SECURE)
 
 
+def test_good_keys_do_not_vouch_for_a_dname_beside_them(bed: Bed) -> None:
+    def add_dname(reply: Message) -> Message:
+        reply.answer.append(dns.rrset.from_text("example.", 60, "IN", "DNAME", "plain.example."))
+        return reply
+
+    bed.relay.script = scripts.about("signed.example", scripts.editing(add_dname))
+    found = report(bed, "signed.example", "DNSKEY")["answers"]
+    assert {record["type"] for record in found} <= {"DNSKEY", "RRSIG"}
+
+
 def test_an_alias_loop_ends(bed: Bed) -> None:
     def bounce(query: Query) -> Message:
         target = f"loop-{'b' if query.name.startswith('loop-a') else 'a'}.plain.example."

@@ -44,6 +44,16 @@ void command_getaddrinfo(char **words)
 	look_up_and_print(words[0], service, number(words[1]), number(words[2]));
 }
 
+void command_getaddrinfo_a(char **words)
+{
+	const struct addrinfo hints = { .ai_socktype = SOCK_STREAM };
+	struct gaicb request = { .ar_name = words[0], .ar_request = &hints };
+	struct gaicb *requests[] = { &request };
+
+	require(getaddrinfo_a(GAI_WAIT, requests, 1, NULL) == 0, "a request that is taken");
+	print_lookup(gai_error(&request), request.ar_result);
+}
+
 static void *work(void *argument)
 {
 	struct job *job = argument;

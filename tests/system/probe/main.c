@@ -15,6 +15,7 @@ struct command {
 
 static const struct command commands[] = {
 	{ "getaddrinfo", 4, command_getaddrinfo },
+	{ "getaddrinfo_a", 1, command_getaddrinfo_a },
 	{ "query", 4, command_query },
 	{ "send", 3, command_send },
 	{ "nss", 5, command_nss },

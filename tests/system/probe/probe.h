@@ -8,11 +8,12 @@
 #include <netdb.h>
 
 /* Each command gets the words that follow its name. */
-void command_getaddrinfo(char **words); /* NAME FAMILY FLAGS SERVICE */
-void command_query(char **words);       /* FUNCTION NAME TYPE SIZE */
-void command_send(char **words);        /* FUNCTION HEX SIZE */
-void command_nss(char **words);         /* ENTRY KEY FAMILY SIZE OFFSET */
-void command_start(char **words);       /* NAME */
+void command_getaddrinfo(char **words);   /* NAME FAMILY FLAGS SERVICE */
+void command_getaddrinfo_a(char **words); /* NAME */
+void command_query(char **words);         /* FUNCTION NAME TYPE SIZE */
+void command_send(char **words);          /* FUNCTION HEX SIZE */
+void command_nss(char **words);           /* ENTRY KEY FAMILY SIZE OFFSET */
+void command_start(char **words);         /* NAME */
 void command_join(char **words);
 void command_cancel(char **words);
 void command_fork(char **words); /* NAME */

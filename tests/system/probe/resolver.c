@@ -1,4 +1,4 @@
-/* res_query, res_search and res_send, under their present and their old names. */
+/* The res_ functions, under their present and their old names. */
 #include "probe.h"
 
 #include <arpa/nameser.h>
@@ -45,6 +45,18 @@ static void report(int length, int size)
 		require(answer[i] == FILL, "no write past the buffer");
 }
 
+static int query_with_own_state(const char *name, int class, int type, unsigned char *buffer,
+				int size)
+{
+	struct __res_state state = { 0 };
+	int length;
+
+	require(res_ninit(&state) == 0, "a new resolver state");
+	length = res_nquery(&state, name, class, type, buffer, size);
+	res_nclose(&state);
+	return length;
+}
+
 void command_query(char **words)
 {
 	query_function *function;
@@ -54,6 +66,8 @@ void command_query(char **words)
 		function = res_query;
 	else if (strcmp(words[0], "res_search") == 0)
 		function = res_search;
+	else if (strcmp(words[0], "res_nquery") == 0)
+		function = query_with_own_state;
 	else
 		*(void **)&function = old_name(words[0]);
 	report(function(words[1], ns_c_in, number(words[2]), answer, size), size);

@@ -142,7 +142,7 @@ SCENARIO(awaiting, replies_cannot_raise_the_query_limit)
 		tamper(lures[i], .name = SIGNED);
 		tamper(forge, .name = SIGNED);
 		cr_assert(reason_fails(resolve(SIGNED)->answer->reason));
-		expect_between(queries(.name = SIGNED), 2, 24);
+		expect_between(queries(.name = SIGNED, .type = TYPE_A), 2, 24);
 	}
 }
 

@@ -1,0 +1,355 @@
+/* Verdicts and their reasons, through whole lookups. */
+#include "recursor.h"
+#include "scenario.h"
+
+enum { DS_ALGORITHM_AT = 2, DS_DIGEST_TYPE_AT = 3 };
+
+static void expect_denial(const char *name, uint16_t type, enum reason reason, uint16_t rcode)
+{
+	const struct call *call = resolve(name, .type = type);
+
+	expect_none(call, reason);
+	expect_eq(call->answer->rcode, rcode);
+}
+
+static void expect_failure_in(const char *name, enum reason reason, const char *zone)
+{
+	const struct call *call = resolve(name);
+
+	expect_none(call, reason);
+	expect_eq(call->answer->rcode, RCODE_SERVFAIL);
+	cr_assert(name_equal(call->answer->zone, name_from(zone)));
+}
+
+SCENARIO(validation, signed_answers_are_secure)
+{
+	expect_true(resolve(SIGNED), REASON_VALIDATED);
+	expect_true(resolve("www.signed.hashed"), REASON_VALIDATED);
+	expect_true(resolve("a.b.any.signed.example"), REASON_VALIDATED);
+	expect_true(resolve("a.b.any.signed.hashed"), REASON_VALIDATED);
+}
+
+SCENARIO(validation, proved_denials_are_secure)
+{
+	const char *const zones[] = { "signed.example", "signed.hashed" };
+
+	for (size_t i = 0; i < COUNT_OF(zones); i++) {
+		expect_denial(format("no.%s", zones[i]), TYPE_A, REASON_VALIDATED, RCODE_NXDOMAIN);
+		expect_denial(format("www.%s", zones[i]), TYPE_MX, REASON_VALIDATED, RCODE_NOERROR);
+		expect_denial(format("any.%s", zones[i]), TYPE_A, REASON_VALIDATED, RCODE_NOERROR);
+		expect_denial(format("a.any.%s", zones[i]), TYPE_MX, REASON_VALIDATED,
+			      RCODE_NOERROR);
+	}
+}
+
+SCENARIO(validation, unsigned_zones_are_insecure_by_proof)
+{
+	expect_true(resolve(PLAIN), REASON_UNSIGNED_DELEGATION);
+	expect_true(resolve("www.plain.hashed"), REASON_OPT_OUT);
+	expect_denial("no.plain.example", TYPE_A, REASON_UNSIGNED_DELEGATION, RCODE_NXDOMAIN);
+	expect_denial("no.hashed", TYPE_A, REASON_OPT_OUT, RCODE_NXDOMAIN);
+}
+
+SCENARIO(validation, nothing_below_an_unsigned_delegation_is_needed)
+{
+	struct call *call;
+
+	tree_add_zone("lb.plain.example", WITH_NSEC);
+	tree_add_address("mx.lb.plain.example", TRUE_ADDRESS);
+	tamper(lose, .name = "lb.plain.example");
+	tamper(lose, .name = "plain.example", .type = TYPE_DNSKEY);
+	call = resolve("mx.lb.plain.example");
+	expect_true(call, REASON_UNSIGNED_DELEGATION);
+	expect_eq(call->took, ROUND_TRIP);
+}
+
+SCENARIO(validation, altered_address)
+{
+	tamper_all(forge);
+	expect_failure_in(SIGNED, REASON_BAD_SIGNATURE, "signed.example");
+}
+
+SCENARIO(validation, missing_signature)
+{
+	tamper(strip_signatures, .name = SIGNED, .type = TYPE_A);
+	expect_failure_in(SIGNED, REASON_SIGNATURE_MISSING, "signed.example");
+}
+
+static void claim_authenticity(struct response *response)
+{
+	response->head.flags |= FLAG_AD;
+}
+
+SCENARIO(validation, servers_ad_bit_counts_for_nothing)
+{
+	tamper_all(claim_authenticity);
+	tamper(strip_signatures, .type = TYPE_A);
+	expect_true(resolve(PLAIN), REASON_UNSIGNED_DELEGATION);
+	expect_none(resolve(SIGNED), REASON_SIGNATURE_MISSING);
+}
+
+static void sign_in_another_zone(struct response *response)
+{
+	forge(response);
+	*response_find(response, TYPE_RRSIG) = zone_sign(
+		tree_zone("other.example"), (struct records){ response_find(response, TYPE_A), 1 });
+}
+
+SCENARIO(validation, signature_of_another_zone)
+{
+	tamper(sign_in_another_zone, .type = TYPE_A);
+	expect_none(resolve(SIGNED), REASON_FOREIGN_SIGNER);
+}
+
+static void sign_with_unpublished_key(struct response *response)
+{
+	struct zone *zone = tree_zone("signed.example");
+
+	zone->key_tag++;
+	*response_find(response, TYPE_RRSIG) =
+		zone_sign(zone, (struct records){ response_find(response, TYPE_A), 1 });
+	zone->key_tag--;
+}
+
+SCENARIO(validation, signature_of_an_unknown_key)
+{
+	tamper(sign_with_unpublished_key, .type = TYPE_A);
+	expect_failure_in(SIGNED, REASON_UNKNOWN_KEY, "signed.example");
+}
+
+static void remove_records(struct response *response)
+{
+	response->count = 0;
+}
+
+SCENARIO(validation, missing_keys)
+{
+	tamper(remove_records, .name = "signed.example", .type = TYPE_DNSKEY);
+	expect_failure_in(SIGNED, REASON_KEYS_MISSING, "signed.example");
+}
+
+SCENARIO(validation, key_that_the_parent_does_not_name)
+{
+	spoil_record(tree_zone("signed.example")->ds);
+	expect_failure_in(SIGNED, REASON_DS_MISMATCH, "signed.example");
+}
+
+SCENARIO(validation, key_that_the_anchor_does_not_name)
+{
+	configure(.anchors = format(". DS 1 13 2 %064d", 0));
+	expect_failure_in(SIGNED, REASON_ANCHOR_MISMATCH, ".");
+}
+
+SCENARIO(validation, any_one_anchor_suffices)
+{
+	configure(.anchors = format(". DS 1 13 2 %064d\n%s", 0, tree_anchor(".")));
+	expect_true(resolve(SIGNED), REASON_VALIDATED);
+}
+
+SCENARIO(validation, faulty_anchor_file_fails_without_a_query)
+{
+	configure(.anchors = "not an anchor");
+	expect_none(resolve(PLAIN), REASON_ANCHORS_FAULTY);
+	expect_eq(sim.sent, 0);
+}
+
+SCENARIO(validation, upstream_that_strips_dnssec_is_named)
+{
+	tamper_all(strip_dnssec);
+	expect_failure_in(SIGNED, REASON_UPSTREAM_STRIPS, ".");
+	expect_failure_in(PLAIN, REASON_UPSTREAM_STRIPS, ".");
+}
+
+SCENARIO(validation, withheld_ds_does_not_unsign_a_zone)
+{
+	tamper(remove_records, .name = "signed.example");
+	tamper(strip_signatures, .type = TYPE_A);
+	tamper_all(forge);
+	expect_none(resolve(SIGNED), REASON_PROOF_MISSING);
+}
+
+SCENARIO(validation, lost_chain_is_neither_bogus_nor_insecure)
+{
+	tamper(lose, .name = "signed.example", .type = TYPE_DS);
+	expect_none(resolve(SIGNED), REASON_TIMEOUT);
+}
+
+SCENARIO(validation, unsupported_ds_makes_a_zone_insecure)
+{
+	((uint8_t *)tree_zone("signed.example")->ds->rdata.data)[DS_ALGORITHM_AT] = 200;
+	((uint8_t *)tree_zone("other.example")->ds->rdata.data)[DS_DIGEST_TYPE_AT] = 200;
+	expect_true(resolve(SIGNED), REASON_UNSUPPORTED_ALGORITHM);
+	expect_true(resolve(OTHER), REASON_UNSUPPORTED_DIGEST);
+}
+
+SCENARIO(validation, denial_without_proof)
+{
+	tamper(deny_name, .type = TYPE_A);
+	expect_none(resolve(SIGNED), REASON_PROOF_MISSING);
+}
+
+static void deny_as_for_mx(struct response *response)
+{
+	response->count = 0;
+	recursor_answer(response, name_of(&response->head.name), TYPE_MX);
+}
+
+SCENARIO(validation, denial_whose_proof_lists_the_type)
+{
+	tamper(deny_as_for_mx, .type = TYPE_A);
+	expect_none(resolve(SIGNED), REASON_PROOF_MISMATCH);
+	expect_none(resolve("www.signed.hashed"), REASON_PROOF_MISMATCH);
+}
+
+static void deny_as_for_another_name(struct response *response)
+{
+	response->count = 0;
+	recursor_answer(response, name_from("aaa.signed.example"), TYPE_A);
+}
+
+SCENARIO(validation, denial_replayed_from_another_name)
+{
+	tamper(deny_as_for_another_name, .type = TYPE_A);
+	expect_none(resolve(SIGNED), REASON_PROOF_MISSING);
+}
+
+static void claim_no_name(struct response *response)
+{
+	response->rcode = RCODE_NXDOMAIN;
+}
+
+SCENARIO(validation, response_code_that_contradicts_the_proof)
+{
+	tamper(claim_no_name, .type = TYPE_MX);
+	expect_none(resolve(SIGNED, .type = TYPE_MX), REASON_PROOF_MISMATCH);
+}
+
+static void remove_denials(struct response *response)
+{
+	response_remove(response, TYPE_NSEC);
+	response_remove(response, TYPE_NSEC3);
+}
+
+SCENARIO(validation, wildcard_without_proof)
+{
+	tamper(remove_denials, .type = TYPE_A);
+	expect_none(resolve("a.any.signed.example"), REASON_PROOF_MISSING);
+	expect_none(resolve("a.any.signed.hashed"), REASON_PROOF_MISSING);
+}
+
+SCENARIO(validation, aliases_are_as_strong_as_their_weakest_link)
+{
+	tree_add_alias("strong.other.example", "a.any.signed.example");
+	tree_add_alias("weak.plain.example", SIGNED);
+	tree_add_alias("weak.signed.example", PLAIN);
+	expect_true(resolve("strong.other.example"), REASON_VALIDATED);
+	expect_true(resolve("weak.plain.example"), REASON_UNSIGNED_DELEGATION);
+	expect_true(resolve("weak.signed.example"), REASON_UNSIGNED_DELEGATION);
+}
+
+SCENARIO(validation, unsigned_alias_does_not_excuse_its_target)
+{
+	tree_add_alias("weak.plain.example", SIGNED);
+	tamper_all(forge);
+	expect_failure_in("weak.plain.example", REASON_BAD_SIGNATURE, "signed.example");
+}
+
+static void add_unrelated_address(struct response *response)
+{
+	response_add(response, SECTION_ANSWER,
+		     (struct record){ name_from("a.any.plain.example"),
+				      address_from(FORGED_ADDRESS), DATA_TTL, TYPE_A, CLASS_IN });
+}
+
+SCENARIO(validation, records_that_were_not_asked_for_are_left_out)
+{
+	tamper(add_unrelated_address, .name = PLAIN);
+	expect_eq(resolve(PLAIN)->answer->records.count, 1);
+	expect_true(resolve("a.any.plain.example"), REASON_UNSIGNED_DELEGATION);
+}
+
+static enum reason reason_at(int64_t date)
+{
+	configure_defaults();
+	sim.first_date = date;
+	return resolve(SIGNED)->answer->reason;
+}
+
+static void expect_valid_between(int64_t inception, int64_t expiration)
+{
+	tree_set_validity(inception, expiration);
+	expect_eq(reason_at(inception - 1), REASON_NOT_YET_VALID);
+	expect_eq(reason_at(inception), REASON_VALIDATED);
+	expect_eq(reason_at(expiration), REASON_VALIDATED);
+	expect_eq(reason_at(expiration + 1), REASON_EXPIRED);
+}
+
+SCENARIO(dates, signatures_hold_from_inception_to_expiration)
+{
+	expect_valid_between(TREE_DATE, TREE_DATE + DAY);
+}
+
+SCENARIO(dates, across_and_past_2038)
+{
+	expect_valid_between((int64_t)INT32_MAX - DAY, (int64_t)INT32_MAX + DAY);
+	expect_valid_between(3000000000, 3000000000 + DAY);
+}
+
+SCENARIO(dates, across_2106)
+{
+	expect_valid_between((int64_t)UINT32_MAX - DAY, (int64_t)UINT32_MAX + DAY);
+}
+
+SCENARIO(dates, validation_time_overrides_the_clock)
+{
+	configure(.conf = format("validation-time %d", TREE_DATE));
+	sim.first_date = 0;
+	expect_true(resolve(SIGNED), REASON_VALIDATED);
+}
+
+SCENARIO(hold_on, true_reply_wins_after_forged_ones)
+{
+	struct call *call;
+
+	tamper_all(forge);
+	call = start(SIGNED);
+	advance(HOLD_ON);
+	cr_assert_gt(sim.discards[DISCARD_BOGUS], VALIDATION_RETRIES);
+	deliver(honest(nth_query(1, .name = SIGNED)));
+	expect_true(call, REASON_VALIDATED);
+}
+
+SCENARIO(hold_on, bogus_is_reported_only_once_it_has_passed)
+{
+	for (unsigned ms = 100; ms <= 2000; ms *= 4) {
+		configure(.conf = format("hold-on %u\nvalidation-retries 0", ms));
+		tamper_all(forge);
+		expect_eq(resolve(SIGNED)->took, ROUND_TRIP + ms);
+	}
+}
+
+static void sign_as_zone_of_its_own(struct response *response)
+{
+	struct zone *zone = tree_zone(SIGNED);
+	const struct name name = zone->name;
+
+	zone->name = name_from(SIGNED);
+	forge(response);
+	*response_find(response, TYPE_RRSIG) =
+		zone_sign(zone, (struct records){ response_find(response, TYPE_A), 1 });
+	zone->name = name;
+}
+
+SCENARIO(hold_on, forgery_that_waits_for_keys_does_not_delay_the_truth)
+{
+	struct call *call;
+
+	warm_up("signed.example");
+	tamper(lose, .type = TYPE_DNSKEY);
+	tamper(lose, .type = TYPE_DS);
+	call = start(SIGNED);
+	deliver(edited(last_query(.name = SIGNED), sign_as_zone_of_its_own));
+	expect_true(finish(call), REASON_VALIDATED);
+	expect_eq(call->took, ROUND_TRIP);
+	expect_eq(queries(.name = SIGNED, .type = TYPE_DNSKEY), 1);
+}

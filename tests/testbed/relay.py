@@ -52,7 +52,7 @@ class Relay:
         for sock in self._datagram_sockets:
             listener = socket.create_server(sock.getsockname(), family=sock.family, backlog=128)
             self._listeners.append(listener)
-            self._spawn(self._accept, listener)
+            self._spawn(self._accept, listener, self._log)
 
     def refuse_tcp(self) -> None:
         while self._listeners:
@@ -68,6 +68,10 @@ class Relay:
         self._drain()
         self.script = script
         self._log = []
+        if self._listeners:
+            # What an earlier client left on a connection must not reach the new log.
+            self.refuse_tcp()
+            self.accept_tcp()
         failures, self._failures = self._failures, []
         if failures:
             raise RuntimeError(f"the relay failed:\n{failures[0]}")
@@ -94,27 +98,27 @@ class Relay:
             for sock in self._datagram_sockets:
                 with contextlib.suppress(BlockingIOError):
                     while True:
-                        self._admit(sock, *sock.recvfrom(65535, socket.MSG_DONTWAIT))
+                        self._admit(self._log, sock, *sock.recvfrom(65535, socket.MSG_DONTWAIT))
 
-    def _accept(self, listener: socket.socket) -> None:
+    def _accept(self, listener: socket.socket, log: list[Query]) -> None:
         with listener, contextlib.suppress(OSError):
             while True:
-                self._spawn(self._converse, *listener.accept())
+                self._spawn(self._converse, log, *listener.accept())
 
-    def _converse(self, stream: socket.socket, client: tuple) -> None:
+    def _converse(self, log: list[Query], stream: socket.socket, client: tuple) -> None:
         with stream, contextlib.suppress(ConnectionError):
             stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             while wire := read_frame(stream):
-                self._admit(stream, wire, client)
+                self._admit(log, stream, wire, client)
 
-    def _admit(self, sock: socket.socket, wire: bytes, client: tuple) -> None:
+    def _admit(self, log: list[Query], sock: socket.socket, wire: bytes, client: tuple) -> None:
         tcp = sock.type == socket.SOCK_STREAM
         try:
             query = Query(wire, tcp, client, sock.getsockname()[0], self.upstream)
         except Exception as error:
             self._failures.append(f"malformed query {wire.hex()}: {error!r}")
             return
-        self._log.append(query)
+        log.append(query)
         self._spawn(self._play, self.script, query, sock)
 
     def _play(self, script: Script, query: Query, sock: socket.socket) -> None:

@@ -11,9 +11,9 @@ from client import Client
 from support import IMPATIENT, LONG_HOLD, PLAIN, SIGNED
 
 from testbed import junk, replies, routers, scripts
-from testbed.addresses import GENUINE, RELAY, RELAY6
+from testbed.addresses import FORGED, FORGED6, GENUINE, RELAY, RELAY6
 from testbed.bed import Bed, Via
-from testbed.query import Pause, Query, Step, Unreachable
+from testbed.query import Pause, Query, Step, Stray, Unreachable
 
 
 @pytest.fixture(autouse=True)
@@ -67,6 +67,16 @@ def test_icmp_that_quotes_the_query_ends_the_attempt(bed: Bed, client: Client, s
 def _late(query: Query) -> list[Step]:
     """Well within the lookup's ten seconds, had it gone on waiting."""
     return [Pause(3), replies.unsigned(query, {"A": GENUINE})]
+
+
+@pytest.mark.parametrize("differs", ["address", "port"])
+def test_a_perfect_forgery_from_another_source_loses(
+    bed: Bed, client: Client, server: str, differs: str
+) -> None:
+    stranger = FORGED6 if server == RELAY6 else FORGED
+    source = (stranger, 53) if differs == "address" else (server, 54)
+    bed.relay.script = scripts.preceded_by(lambda query: Stray(replies.forged(query), source))
+    assert client.resolve(PLAIN) == [GENUINE]
 
 
 def test_a_forgery_with_the_wrong_case_loses(bed: Bed, client: Client) -> None:

@@ -86,7 +86,15 @@ class HangUp:
     """Closes the TCP connection."""
 
 
-Step = bytes | Message | Pause | Unreachable | HangUp
+@dataclass(frozen=True)
+class Stray:
+    """A datagram for the client's port, from an address and port that it did not ask."""
+
+    reply: Message
+    source: tuple[str, int]
+
+
+Step = bytes | Message | Pause | Unreachable | HangUp | Stray
 
 # A script yields the steps with which the relay answers one query; none at all is silence.
 Script = Callable[[Query], Iterable[Step]]

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 from dns.message import Message
 
 from . import icmp
-from .query import HangUp, Pause, Query, Script, Step, Unreachable, frame, read_frame
+from .query import HangUp, Pause, Query, Script, Step, Stray, Unreachable, frame, read_frame
 from .scripts import honest
 
 
@@ -132,6 +132,12 @@ def _perform(step: Step, query: Query, sock: socket.socket) -> None:
         return
     if isinstance(step, Unreachable):
         icmp.send_unreachable(query, step)
+        return
+    if isinstance(step, Stray):
+        with socket.socket(sock.family, socket.SOCK_DGRAM) as other:
+            other.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            other.bind(step.source)
+            other.sendto(step.reply.to_wire(), query.client)
         return
     if isinstance(step, Message):
         step = step.to_wire(max_size=65535)

@@ -7,38 +7,68 @@ AM_CFLAGS = -std=c11 -fPIC -fvisibility=hidden -ffunction-sections -fdata-sectio
 	$(WARNING_CFLAGS) $(HARDENING_CFLAGS)
 AM_LDFLAGS = -Wl,--gc-sections $(HARDENING_LDFLAGS)
 ARFLAGS = cr
+objectdir = $(libdir)/stubborn
 
 # Objects that live in other people's processes stay mapped once loaded, since their fork handlers
 # and other threads may still lead into them.
 shared_flags = $(AM_LDFLAGS) -shared -Wl,-z,defs -Wl,-z,nodelete -Wl,-Bsymbolic
 
-noinst_LIBRARIES = libcore.a
-libcore_a_SOURCES = $(core_sources)
+if BEARSSL
+backend_source = src/crypto/bearssl.c
+else
+backend_source = src/crypto/openssl.c
+endif
 
-shareddir = $(libdir)
-objectdir = $(libdir)/stubborn
-shared_PROGRAMS = libstubborn.so.1
-object_PROGRAMS = crypto.so
-bin_PROGRAMS = stubborn
+noinst_LIBRARIES = libcore.a libapi.a liblibc.a liblinked.a
+libcore_a_SOURCES = $(core_sources)
+libapi_a_SOURCES = $(api_sources)
+liblibc_a_SOURCES = $(libc_sources) src/libc/standalone.c
+liblinked_a_SOURCES = src/crypto/linked.c $(backend_source)
+
 include_HEADERS = include/stubborn.h
 pkgconfigdir = $(libdir)/pkgconfig
-pkgconfig_DATA = stubborn.pc
+pkgconfig_DATA = stubborn.pc stubborn-libc.pc
+dist_man_MANS = man/stubborn.1 man/stubborn.3 man/stubborn_lookup.3 man/stubborn_start.3 \
+	man/stubborn.conf.5 man/libstubborn-preload.7 man/libstubborn-libc.7 man/nss-stubborn.8
+EXTRA_DIST = LICENSE README.md bench docs examples scripts tests/system tests/testbed
 
-crypto_so_SOURCES = src/crypto/openssl.c
-crypto_so_LDFLAGS = $(shared_flags)
-crypto_so_LDADD = $(CRYPTO_OBJECT_LIBS)
+# Each archive is one object whose inner names are local. So they cannot clash with a program's,
+# and a program cannot get half of the functions from us and half from libc.
+archivedir = $(libdir)
+archive_DATA = libstubborn.a libstubborn-libc.a
+CLEANFILES = $(archive_DATA)
+merge = $(CC) $(CFLAGS) -r -nostdlib -Wl,--unique='.text.*',--unique='.rodata.*' \
+	-Wl,--force-group-allocation -o $@.o -Wl,--whole-archive
+seal = $(OBJCOPY) --localize-hidden $@.o && rm -f $@ && $(AR) crs $@ $@.o && rm $@.o
 
+libstubborn.a: libcore.a libapi.a liblinked.a
+	$(AM_V_GEN)$(merge) libcore.a libapi.a liblinked.a && $(seal)
+
+libstubborn-libc.a: libcore.a libapi.a liblinked.a liblibc.a
+	$(AM_V_GEN)$(merge) libcore.a libapi.a liblinked.a liblibc.a $(ALIAS_FLAGS) && $(seal)
+
+bin_PROGRAMS = stubborn
+stubborn_SOURCES = $(cli_sources)
+
+if SHARED
+stubborn_SOURCES += src/crypto/loaded.c
+stubborn_LDFLAGS = $(AM_LDFLAGS) -pie
+stubborn_LDADD = libapi.a libcore.a
+
+shareddir = $(libdir)
+shared_PROGRAMS = libstubborn.so.1
 libstubborn_so_1_SOURCES = $(api_sources) src/crypto/loaded.c
 libstubborn_so_1_LDFLAGS = $(shared_flags) -Wl,-soname,libstubborn.so.1
 libstubborn_so_1_LDADD = libcore.a
 
-stubborn_SOURCES = $(cli_sources) $(api_sources) src/crypto/loaded.c
-stubborn_LDFLAGS = $(AM_LDFLAGS) -pie
-stubborn_LDADD = libcore.a
+object_PROGRAMS = crypto.so
+crypto_so_SOURCES = $(backend_source)
+crypto_so_CPPFLAGS = $(AM_CPPFLAGS) $(CRYPTO_OBJECT_CPPFLAGS)
+crypto_so_LDFLAGS = $(shared_flags)
+crypto_so_LDADD = $(CRYPTO_OBJECT_LIBS)
 
 if GLIBC
 shared_PROGRAMS += libnss_stubborn.so.2
-
 libnss_stubborn_so_2_SOURCES = $(nss_sources) src/libc/hostent.c src/crypto/loaded.c
 libnss_stubborn_so_2_LDFLAGS = $(shared_flags) -Wl,-soname,libnss_stubborn.so.2
 libnss_stubborn_so_2_LDADD = libcore.a
@@ -49,11 +79,24 @@ libstubborn_preload_so_SOURCES = $(libc_sources) $(glibc_sources) src/crypto/loa
 libstubborn_preload_so_LDFLAGS = $(shared_flags) -Wl,-soname,libstubborn-preload.so
 libstubborn_preload_so_LDADD = libcore.a
 endif
+else
+stubborn_LDFLAGS = $(AM_LDFLAGS) -static
+stubborn_LDADD = libapi.a libcore.a liblinked.a $(CRYPTO_LIBS)
+endif
+
+# A page serves every function that its NAME section lists.
+each_man_link = for page in $(srcdir)/man/*.3; do \
+	for name in $$(sed -n '/^.Sh NAME/,/^.Nd/s/^.Nm \([a-z_]*\).*/\1.3/p' "$$page"); do \
+	test "$$name" != "$$(basename "$$page")" || continue; link='$(DESTDIR)$(man3dir)'/$$name;
 
 install-data-hook:
+	$(each_man_link) ln -sf "$$(basename "$$page")" "$$link"; done; done
+if SHARED
 	ln -sf libstubborn.so.1 '$(DESTDIR)$(libdir)/libstubborn.so'
+endif
 
 uninstall-hook:
+	$(each_man_link) rm -f "$$link"; done; done
 	rm -f '$(DESTDIR)$(libdir)/libstubborn.so'
 
 check_PROGRAMS =

@@ -47,25 +47,57 @@ AC_SEARCH_LIBS([pthread_atfork], [pthread])
 AC_CHECK_DECL([__GLIBC__], [glibc=yes], [glibc=no], [#include <features.h>])
 AM_CONDITIONAL([GLIBC], [test "$glibc" = yes])
 
+AC_ARG_ENABLE([shared], [AS_HELP_STRING([--disable-shared],
+  [build only the static archives, and a static command])], [], [enable_shared=yes])
+AM_CONDITIONAL([SHARED], [test "$enable_shared" = yes])
+
+AC_ARG_WITH([crypto], [AS_HELP_STRING([--with-crypto=openssl|bearssl],
+  [the library that checks signatures; BearSSL is small but has no EdDSA])],
+  [], [with_crypto=openssl])
 AC_ARG_WITH([shared-libcrypto], [AS_HELP_STRING([--with-shared-libcrypto],
-  [use the system's libcrypto.so instead of a private copy of libcrypto.a])])
-PKG_CHECK_MODULES([CRYPTO], [libcrypto >= 3.0])
-AS_IF([test "$with_shared_libcrypto" = yes], [
-  CRYPTO_OBJECT_LIBS=$CRYPTO_LIBS
-], [
+  [have the shared objects use the system's crypto library, not a private copy])])
+AS_CASE([$with_crypto],
+  [openssl], [
+    PKG_CHECK_MODULES([CRYPTO], [libcrypto >= 3.0])
+    crypto_function=BN_new],
+  [bearssl], [
+    : "${CRYPTO_LIBS:=-lbearssl}"
+    AC_DEFINE([WITH_BEARSSL], [1], [Whether the back end is BearSSL.])
+    crypto_function=br_rsa_i31_pkcs1_vrfy],
+  [AC_MSG_ERROR([--with-crypto takes openssl or bearssl])])
+AM_CONDITIONAL([BEARSSL], [test "$with_crypto" = bearssl])
+
+CRYPTO_OBJECT_LIBS=$CRYPTO_LIBS
+AS_IF([test "$enable_shared" = yes && test "$with_shared_libcrypto" != yes], [
   CRYPTO_OBJECT_LIBS="-Wl,--exclude-libs,ALL -Wl,-Bstatic $CRYPTO_LIBS -Wl,-Bdynamic"
-  AC_DEFINE([PRIVATE_LIBCRYPTO], [1], [Whether no other code shares our libcrypto.])
-  AC_MSG_CHECKING([for libcrypto.a])
-  saved_LIBS=$LIBS
-  LIBS="$CRYPTO_OBJECT_LIBS $LIBS"
-  AC_LINK_IFELSE([AC_LANG_CALL([], [BN_new])], [AC_MSG_RESULT([yes])],
-    [AC_MSG_ERROR([libcrypto.a is missing: install it, or pass --with-shared-libcrypto])])
-  LIBS=$saved_LIBS
+  AC_SUBST([CRYPTO_OBJECT_CPPFLAGS], [-DPRIVATE_LIBCRYPTO])
 ])
 AC_SUBST([CRYPTO_OBJECT_LIBS])
+AC_MSG_CHECKING([whether $with_crypto links])
+saved_LIBS=$LIBS
+LIBS="$CRYPTO_OBJECT_LIBS $LIBS"
+AC_LINK_IFELSE([AC_LANG_CALL([], [$crypto_function])], [AC_MSG_RESULT([yes])],
+  [AC_MSG_ERROR([install its static archive, or pass --with-shared-libcrypto])])
+LIBS=$saved_LIBS
+
+# The functions that the static archive takes over from libc.
+REPLACED="getaddrinfo freeaddrinfo getnameinfo gethostbyname gethostbyname_r gethostbyname2"
+REPLACED="$REPLACED gethostbyname2_r gethostbyaddr gethostbyaddr_r"
+for name in query search querydomain send; do
+  REPLACED="$REPLACED res_$name"
+  test "$glibc" = no || REPLACED="$REPLACED res_n$name __res_$name __res_n$name"
+done
+WRAP_FLAGS=-Wl
+ALIAS_FLAGS=-Wl
+for name in $REPLACED; do
+  WRAP_FLAGS="$WRAP_FLAGS,--wrap=$name"
+  ALIAS_FLAGS="$ALIAS_FLAGS,--defsym=__wrap_$name=$name"
+done
+AC_SUBST([WRAP_FLAGS])
+AC_SUBST([ALIAS_FLAGS])
 
 PKG_CHECK_MODULES([CRITERION], [criterion], [criterion=yes], [criterion=no])
-AM_CONDITIONAL([CRITERION], [test "$criterion" = yes])
+AM_CONDITIONAL([CRITERION], [test "$criterion" = yes && test "$with_crypto" = openssl])
 
-AC_CONFIG_FILES([Makefile stubborn.pc])
+AC_CONFIG_FILES([Makefile stubborn.pc stubborn-libc.pc])
 AC_OUTPUT

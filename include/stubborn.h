@@ -16,6 +16,12 @@ extern "C" {
 const char *stubborn_version(void);
 
 /*
+ * Replaces realloc and free for the library's own memory. EBUSY once it has allocated any. The
+ * functions may be called with a lock held, and must not call back into the library.
+ */
+int stubborn_set_allocator(void *(*resize)(void *block, size_t size), void (*release)(void *block));
+
+/*
  * A context has its own settings and cache, and may be shared between threads. Wherever one is
  * taken, NULL means the process's own, which a static link shares with getaddrinfo.
  */
@@ -108,6 +114,38 @@ const struct stubborn_record *stubborn_result_record(const struct stubborn_resul
 
 /* The number of a type such as "MX" or "TYPE65", or 0. */
 uint16_t stubborn_type_from_text(const char *text);
+
+/* A loop runs lookups without blocking. It belongs to one thread, and must not outlive its context.
+ */
+struct stubborn_loop;
+struct stubborn_query;
+
+int stubborn_loop_new(struct stubborn *context, struct stubborn_loop **loop);
+
+/* Cancels its lookups. Not from inside a callback. Accepts NULL. */
+void stubborn_loop_free(struct stubborn_loop *loop);
+
+/* Owns `result`, which is NULL if memory ran out. It may start and cancel lookups. */
+typedef void stubborn_callback(void *argument, struct stubborn_result *result);
+
+/*
+ * On success, `callback` is called exactly once, from stubborn_loop_process, unless the lookup is
+ * cancelled first. *query is valid until then. `subnet` and `query` may be NULL.
+ */
+int stubborn_start(struct stubborn_loop *loop, const char *name, uint16_t type, unsigned flags,
+		   const char *subnet, stubborn_callback *callback, void *argument,
+		   struct stubborn_query **query);
+
+/* Accepts NULL. */
+void stubborn_cancel(struct stubborn_query *query);
+
+/* Call stubborn_loop_process when this is readable. It stays the same for the life of the loop. */
+int stubborn_loop_descriptor(const struct stubborn_loop *loop);
+
+/* Or after this many milliseconds; -1 if no lookup is running. Ask anew before each wait. */
+int stubborn_loop_timeout(const struct stubborn_loop *loop);
+
+void stubborn_loop_process(struct stubborn_loop *loop);
 
 #pragma GCC visibility pop
 

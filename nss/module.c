@@ -6,14 +6,12 @@
 #include "retry.h"
 #include "status.h"
 
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): glibc chose the names. */
 EXPORT nss_gethostbyname_r _nss_stubborn_gethostbyname_r;
 EXPORT nss_gethostbyname2_r _nss_stubborn_gethostbyname2_r;
 EXPORT nss_gethostbyname3_r _nss_stubborn_gethostbyname3_r;
 EXPORT nss_gethostbyname4_r _nss_stubborn_gethostbyname4_r;
 EXPORT nss_gethostbyaddr_r _nss_stubborn_gethostbyaddr_r;
 EXPORT nss_gethostbyaddr2_r _nss_stubborn_gethostbyaddr2_r;
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
 static enum host_status find(const char *name, int family, struct host *host)
 {

@@ -11,6 +11,16 @@ const char *stubborn_version(void)
 	return PACKAGE_VERSION;
 }
 
+int stubborn_set_allocator(void *(*resize)(void *block, size_t size), void (*release)(void *block))
+{
+	if (!resize || !release)
+		return EINVAL;
+	if (memory_was_used())
+		return EBUSY;
+	memory_use((struct allocator){ resize, release });
+	return 0;
+}
+
 struct stubborn *stubborn_new(void)
 {
 	return memory_zeroed(sizeof(struct stubborn));

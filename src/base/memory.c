@@ -1,16 +1,25 @@
 #include "base/memory.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 
 static struct allocator current = { realloc, free };
+static atomic_bool used;
 
 void memory_use(struct allocator allocator)
 {
 	current = allocator;
 }
 
+bool memory_was_used(void)
+{
+	return atomic_load_explicit(&used, memory_order_relaxed);
+}
+
 void *memory_resize(void *block, size_t size)
 {
+	if (!memory_was_used())
+		atomic_store(&used, true);
 	return current.resize(block, size ? size : 1);
 }
 

@@ -12,6 +12,8 @@ struct allocator {
 /* Replaces the allocator. Only while no block is live and no other thread is in the library. */
 void memory_use(struct allocator allocator);
 
+bool memory_was_used(void);
+
 MUST_CHECK void *memory_alloc(size_t size);
 MUST_CHECK void *memory_zeroed(size_t size);
 MUST_CHECK char *memory_copy_string(const char *string);

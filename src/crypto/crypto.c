@@ -18,8 +18,10 @@ static const struct algorithm {
 	{ ALGORITHM_RSASHA512, SCHEME_RSA, HASH_SHA512, 0, 0 },
 	{ ALGORITHM_P256, SCHEME_P256, HASH_SHA256, 64, 64 },
 	{ ALGORITHM_P384, SCHEME_P384, HASH_SHA384, 96, 96 },
+#ifndef WITH_BEARSSL
 	{ ALGORITHM_ED25519, SCHEME_ED25519, HASH_SHA512, 32, 64 },
 	{ ALGORITHM_ED448, SCHEME_ED448, HASH_SHA512, 57, 114 },
+#endif
 };
 
 static const struct algorithm *algorithm_of(uint8_t number)

@@ -163,6 +163,16 @@ static bool has_signed_soa(const struct link *link, struct name zone)
 	return rrset_names_signer(&soa, zone);
 }
 
+bool prove_is_claimed_by(const struct link *link, const struct record *subject, struct name zone)
+{
+	struct rrset set;
+
+	if (!subject)
+		return has_signed_soa(link, zone);
+	set = rrset_in(link->message->section[SECTION_ANSWER], subject->owner, subject->type);
+	return rrset_names_signer(&set, zone);
+}
+
 static bool find_denying_zone(const struct link *link, struct name *zone)
 {
 	for (int depth = deepest_signer(link, link->name); depth >= link->anchor.labels; depth--) {

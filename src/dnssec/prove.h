@@ -28,6 +28,9 @@ struct link {
 /* `set` is the data, a CNAME at the link's name, or a DNAME above it. */
 struct finding prove_rrset(struct link *link, const struct rrset *set);
 
+/* Whether the message claims that `zone` signed `subject`, or with NULL, the denial. */
+bool prove_is_claimed_by(const struct link *link, const struct record *subject, struct name zone);
+
 /* That the name or the type does not exist, as the message's response code claims. */
 struct finding prove_denial(struct link *link);
 

@@ -188,7 +188,9 @@ static struct finding judge_link(struct validation *validation, struct link *lin
 	if (!validation->first_failure.reason) {
 		struct finding finding = chain_nearest(link->validator, owner, link->anchor);
 
-		if (finding.reason == REASON_VALIDATED)
+		if (finding.reason == REASON_VALIDATED ||
+		    (finding.reason == REASON_OPT_OUT &&
+		     prove_is_claimed_by(link, subject, finding.zone)))
 			finding = prove_upward(link, subject);
 		if (!finding.reason) {
 			/* Below an unsigned delegation, the signer's keys may never come. */

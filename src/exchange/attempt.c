@@ -21,6 +21,11 @@ static bool build_query(struct attempt *attempt, uint64_t now)
 	/* Not where options are known to get through: an attacker can cause silence too. */
 	silent = standing->sends > SENDS_BEFORE_PLAIN_QUERY && !standing->answered &&
 		 !standing->doubts_seen && !manners.sends_cookies && !question.expects_subnet;
+	/* A caller's /0 goes only for a server's outright refusal, or the server adds our subnet.
+	 */
+	if (question.subnet.family && !question.subnet.prefix)
+		silent = manners.has[QUIRK_REJECTS_OPTIONS] = manners.has[QUIRK_REJECTS_EDNS] =
+			false;
 	manners.has[QUIRK_REJECTS_OPTIONS] |= silent || standing->lacks[QUIRK_REJECTS_OPTIONS];
 	manners.has[QUIRK_REJECTS_EDNS] |= silent || standing->lacks[QUIRK_REJECTS_EDNS];
 	if (standing->refuses_subnet)

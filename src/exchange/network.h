@@ -46,6 +46,9 @@ struct network {
 	 */
 	bool (*prepare_wake)(struct network *network);
 	void (*wake)(struct network *network);
+	/* A driver that blocks its thread must not wait for another lookup on that thread. */
+	uintptr_t thread;
+	bool blocks;
 };
 
 /* May close attempts, this one too, but opens none. Run the lookup afterwards. */

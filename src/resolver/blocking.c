@@ -4,8 +4,8 @@
 #include <limits.h>
 #include <pthread.h>
 
-#include "os/log.h"
 #include "resolver/relay.h"
+#include "resolver/report.h"
 #include "resolver/sockets.h"
 
 struct call {
@@ -70,41 +70,6 @@ static bool call_wait(struct call *call, uint64_t until)
 	return !error || error == EINTR;
 }
 
-static void log_failure(const struct answer *failure, uint64_t now)
-{
-	char line[LOG_LINE_MAX];
-	struct text text = text_over(line, sizeof line);
-
-	if (!log_admits(LOG_LEVEL_WARNING, now))
-		return;
-	text_add(&text, verdict_name(reason_verdict(failure->reason)));
-	text_add(&text, " (");
-	text_add(&text, reason_explanation(failure->reason));
-	text_add(&text, "): ");
-	name_print(&text, failure->name);
-	text_char(&text, ' ');
-	rrtype_print(&text, failure->type);
-	if (reason_verdict(failure->reason) == VERDICT_BOGUS) {
-		text_add(&text, " in zone ");
-		name_print(&text, failure->zone);
-	}
-	log_write(LOG_LEVEL_WARNING, line);
-}
-
-/* An error on one family alone is everyday life, but bogus data never is. */
-static void report(const struct call *call, const struct outcome *outcome)
-{
-	const struct answer *main = outcome_main(outcome);
-
-	for (size_t i = 0; i < REQUEST_TYPES_MAX && call->resolver->settings.log != LOG_OFF; i++) {
-		const struct answer *answer = outcome->answers[i];
-
-		if (answer && (answer == main ? reason_fails(answer->reason)
-					      : reason_verdict(answer->reason) == VERDICT_BOGUS))
-			log_failure(answer, call->now.ms);
-	}
-}
-
 void blocking_lookup(struct watch *watch, const struct request *request, struct outcome *outcome)
 {
 	struct call call;
@@ -116,7 +81,7 @@ void blocking_lookup(struct watch *watch, const struct request *request, struct 
 	       call_wait(&call, lookup_next_time(call.lookup)))
 		;
 	if (ended)
-		report(&call, outcome);
+		report_outcome(&call.resolver->settings, outcome, call.now.ms);
 	else
 		*outcome = (struct outcome){ request->name,
 					     { answer_no_resources(),

@@ -24,12 +24,14 @@ bool flight_keys_equal(const struct flight_key *a, const struct flight_key *b)
 }
 
 struct flight *flight_to_wait_for(struct flight_table *table, const struct flight_key *key,
-				  unsigned limit)
+				  unsigned limit, const struct network *network)
 {
 	struct flight *oldest = NULL;
 	unsigned count = 0;
 
 	for (struct flight *flight = *bucket_of(table, key); flight; flight = flight->next) {
+		if (network->blocks && flight->thread == network->thread)
+			continue;
 		if (flight_keys_equal(&flight->key, key))
 			return flight;
 		if (same_name_and_type(&flight->key, key)) {
@@ -40,11 +42,15 @@ struct flight *flight_to_wait_for(struct flight_table *table, const struct fligh
 	return count >= limit ? oldest : NULL;
 }
 
-void flight_begin(struct flight_table *table, struct flight *flight, const struct flight_key *key)
+void flight_begin(struct flight_table *table, struct flight *flight, const struct flight_key *key,
+		  const struct network *network)
 {
 	struct flight **bucket = bucket_of(table, key);
 
-	*flight = (struct flight){ .next = *bucket, .key = *key, .generation = table->generation };
+	*flight = (struct flight){ .next = *bucket,
+				   .key = *key,
+				   .thread = network->thread,
+				   .generation = table->generation };
 	*bucket = flight;
 }
 

@@ -23,6 +23,7 @@ struct flight {
 	struct flight *next;
 	struct flight_key key;
 	struct seat *seats;
+	uintptr_t thread;
 	unsigned generation;
 };
 
@@ -49,9 +50,10 @@ bool flight_keys_equal(const struct flight_key *a, const struct flight_key *b);
  * `limit` of those. NULL if the caller should ask.
  */
 struct flight *flight_to_wait_for(struct flight_table *table, const struct flight_key *key,
-				  unsigned limit);
+				  unsigned limit, const struct network *network);
 
-void flight_begin(struct flight_table *table, struct flight *flight, const struct flight_key *key);
+void flight_begin(struct flight_table *table, struct flight *flight, const struct flight_key *key,
+		  const struct network *network);
 
 /* Wakes the waiters. `answer` is NULL if the question is abandoned. */
 void flight_end(struct flight_table *table, struct flight *flight, const struct answer *answer);

@@ -1,12 +1,13 @@
 #include "resolver/sockets.h"
 
+#include <pthread.h>
+#include <sys/epoll.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "os/clock.h"
-#include "os/log.h"
 #include "os/random.h"
+#include "resolver/report.h"
 
 enum { SLOTS_AT_A_TIME = 12 };
 
@@ -34,6 +35,15 @@ static struct slot *slot_of(const struct sockets *sockets, const struct attempt 
 	return NULL;
 }
 
+static bool tell_epoll(struct sockets *sockets, int operation, const struct channel *channel)
+{
+	struct epoll_event event = { channel_interest(channel) == POLLOUT ? EPOLLOUT : EPOLLIN,
+				     { .ptr = sockets } };
+
+	return sockets->epoll_fd < 0 ||
+	       !epoll_ctl(sockets->epoll_fd, operation, channel->fd, &event);
+}
+
 static enum opening open_socket(struct network *network, struct attempt *attempt,
 				const union endpoint *server, enum transport transport,
 				struct bytes query)
@@ -49,6 +59,10 @@ static enum opening open_socket(struct network *network, struct attempt *attempt
 	if (!slot || !sockets->scratch)
 		return OPENING_NO_RESOURCES;
 	result = channel_open(&slot->channel, server, transport, query);
+	if (result == OPENING_OK && !tell_epoll(sockets, EPOLL_CTL_ADD, &slot->channel)) {
+		channel_close(&slot->channel);
+		result = OPENING_NO_RESOURCES;
+	}
 	if (result == OPENING_OK)
 		slot->attempt = attempt;
 	return result;
@@ -58,6 +72,8 @@ static void close_socket(struct network *network, struct attempt *attempt)
 {
 	struct slot *slot = slot_of((struct sockets *)network, attempt);
 
+	/* Closing is not enough while a forked child still has the socket. */
+	tell_epoll((struct sockets *)network, EPOLL_CTL_DEL, &slot->channel);
 	channel_close(&slot->channel);
 	slot->attempt = NULL;
 }
@@ -71,19 +87,7 @@ static bool fill_random(struct network *network, void *buffer, size_t size)
 static void log_discard(struct network *network, const union endpoint *server, struct name name,
 			enum discard why)
 {
-	char line[LOG_LINE_MAX];
-	struct text text = text_over(line, sizeof line);
-
-	if (((struct sockets *)network)->settings->log != LOG_DISCARDS ||
-	    !log_admits(LOG_LEVEL_INFO, clock_now().ms))
-		return;
-	text_add(&text, "discarded a packet from ");
-	endpoint_print(&text, server);
-	text_add(&text, " (");
-	text_add(&text, discard_explanation(why));
-	text_add(&text, ") while asking for ");
-	name_print(&text, name);
-	log_write(LOG_LEVEL_INFO, line);
+	report_discard(((struct sockets *)network)->settings, server, name, why);
 }
 
 static bool prepare_wake(struct network *network)
@@ -104,9 +108,10 @@ void sockets_init(struct sockets *sockets, const struct settings *settings)
 {
 	*sockets = (struct sockets){
 		.network = { open_socket, close_socket, fill_random, log_discard, prepare_wake,
-			     wake },
+			     wake, (uintptr_t)pthread_self(), true },
 		.settings = settings,
 		.wake_fd = -1,
+		.epoll_fd = -1,
 	};
 }
 
@@ -155,6 +160,8 @@ void sockets_deliver(struct sockets *sockets, uint64_t now)
 			continue;
 		arrival = channel_receive(&slot->channel, sockets->polled[i].revents,
 					  sockets->scratch, &content);
+		if (channel_interest(&slot->channel) != sockets->polled[i].events)
+			tell_epoll(sockets, EPOLL_CTL_MOD, &slot->channel);
 		attempt_deliver(slot->attempt, arrival, content, now);
 	}
 	if (sockets->wake_fd >= 0 && sockets->polled[sockets->polled_slots].revents)

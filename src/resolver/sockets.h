@@ -17,6 +17,8 @@ struct sockets {
 	struct pollfd *polled; /* one for each slot, and one more for `wake_fd` */
 	size_t slot_count, polled_slots;
 	int wake_fd;
+	/* An event loop may set these: an epoll set to keep up to date, and a buffer to lend. */
+	int epoll_fd;
 	uint8_t *scratch;
 };
 

@@ -110,9 +110,10 @@ static const struct answer *claim(struct task *task, enum habit *habit)
 	}
 	if (answer || errand->now >= errand->deadline)
 		return answer;
-	flight = flight_to_wait_for(&resolver->flights, &key, resolver->settings.max_outstanding);
+	flight = flight_to_wait_for(&resolver->flights, &key, resolver->settings.max_outstanding,
+				    errand->network);
 	if (!flight) {
-		flight_begin(&resolver->flights, &task->flight, &key);
+		flight_begin(&resolver->flights, &task->flight, &key, errand->network);
 		task->state = TASK_ASKING;
 	} else if (errand->can_wake) {
 		flight_join(flight, &task->seat, &key, errand->network);

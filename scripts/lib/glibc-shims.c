@@ -1,0 +1,91 @@
+/*
+ * What Debian's crypto archives, built against glibc's headers, lack when they are linked with
+ * musl. Firmware should use an archive built for musl, and needs none of this.
+ */
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/select.h>
+
+#define SHIM(type, name, ...)                                                                      \
+	__attribute__((weak)) type name(__VA_ARGS__);                                              \
+	type name(__VA_ARGS__)
+
+static size_t checked(size_t size, size_t room)
+{
+	if (size > room)
+		abort();
+	return size;
+}
+
+SHIM(void *, __memcpy_chk, void *to, const void *from, size_t size, size_t room)
+{
+	return memcpy(to, from, checked(size, room));
+}
+
+SHIM(void *, __memmove_chk, void *to, const void *from, size_t size, size_t room)
+{
+	return memmove(to, from, checked(size, room));
+}
+
+SHIM(void *, __memset_chk, void *to, int value, size_t size, size_t room)
+{
+	return memset(to, value, checked(size, room));
+}
+
+SHIM(long, __fdelt_chk, long fd)
+{
+	return (long)(checked((size_t)fd, FD_SETSIZE - 1) / (8 * sizeof(long)));
+}
+
+SHIM(int, __vfprintf_chk, FILE *file, int flag, const char *format, va_list arguments)
+{
+	(void)flag;
+	return vfprintf(file, format, arguments);
+}
+
+SHIM(int, __fprintf_chk, FILE *file, int flag, const char *format, ...)
+{
+	va_list arguments;
+	int result;
+
+	va_start(arguments, format);
+	result = __vfprintf_chk(file, flag, format, arguments);
+	va_end(arguments);
+	return result;
+}
+
+SHIM(FILE *, fopen64, const char *path, const char *mode)
+{
+	return fopen(path, mode);
+}
+
+SHIM(long, __isoc23_strtol, const char *text, char **end, int base)
+{
+	return strtol(text, end, base);
+}
+
+SHIM(unsigned long, __isoc23_strtoul, const char *text, char **end, int base)
+{
+	return strtoul(text, end, base);
+}
+
+/* OpenSSL uses these three only for asynchronous jobs, and copes without them. */
+SHIM(int, getcontext, void *context)
+{
+	(void)context;
+	errno = ENOSYS;
+	return -1;
+}
+
+SHIM(int, setcontext, void *context)
+{
+	return getcontext(context);
+}
+
+SHIM(void, makecontext, void *context, ...)
+{
+	(void)context;
+}

@@ -1,0 +1,55 @@
+#include "resolver/report.h"
+
+#include "os/log.h"
+
+static void log_failure(const struct answer *failure, uint64_t now)
+{
+	char line[LOG_LINE_MAX];
+	struct text text = text_over(line, sizeof line);
+
+	if (!log_admits(LOG_LEVEL_WARNING, now))
+		return;
+	text_add(&text, verdict_name(reason_verdict(failure->reason)));
+	text_add(&text, " (");
+	text_add(&text, reason_explanation(failure->reason));
+	text_add(&text, "): ");
+	name_print(&text, failure->name);
+	text_char(&text, ' ');
+	rrtype_print(&text, failure->type);
+	if (reason_verdict(failure->reason) == VERDICT_BOGUS) {
+		text_add(&text, " in zone ");
+		name_print(&text, failure->zone);
+	}
+	log_write(LOG_LEVEL_WARNING, line);
+}
+
+/* An error on one family alone is everyday life, but bogus data never is. */
+void report_outcome(const struct settings *settings, const struct outcome *outcome, uint64_t now)
+{
+	const struct answer *main = outcome_main(outcome);
+
+	for (size_t i = 0; i < REQUEST_TYPES_MAX && settings->log != LOG_OFF; i++) {
+		const struct answer *answer = outcome->answers[i];
+
+		if (answer && (answer == main ? reason_fails(answer->reason)
+					      : reason_verdict(answer->reason) == VERDICT_BOGUS))
+			log_failure(answer, now);
+	}
+}
+
+void report_discard(const struct settings *settings, const union endpoint *server, struct name name,
+		    enum discard why)
+{
+	char line[LOG_LINE_MAX];
+	struct text text = text_over(line, sizeof line);
+
+	if (settings->log != LOG_DISCARDS || !log_admits(LOG_LEVEL_INFO, clock_now().ms))
+		return;
+	text_add(&text, "discarded a packet from ");
+	endpoint_print(&text, server);
+	text_add(&text, " (");
+	text_add(&text, discard_explanation(why));
+	text_add(&text, ") while asking for ");
+	name_print(&text, name);
+	log_write(LOG_LEVEL_INFO, line);
+}

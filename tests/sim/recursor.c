@@ -80,6 +80,26 @@ static void deny(struct response *response, struct zone *zone, struct name name,
 		response->rcode = RCODE_NXDOMAIN;
 }
 
+/* Adds a DNAME above *name, if there is one, with the CNAME that it implies, and follows it. */
+static bool redirect(struct response *response, struct zone *zone, struct name *name)
+{
+	for (unsigned depth = zone->name.labels; depth < name->labels; depth++) {
+		const struct records set = set_of(zone, name_suffix(*name, depth), TYPE_DNAME);
+		struct record implied = { *name, { NULL, 0 }, DATA_TTL, TYPE_CNAME, CLASS_IN };
+		struct name_buf target;
+
+		if (!set.count)
+			continue;
+		cr_assert(name_join(&target, *name, name->labels - depth, record_target(set.at)));
+		*name = arena_name(name_of(&target));
+		implied.rdata = name_bytes(*name);
+		add_set(response, SECTION_ANSWER, zone, set, set.at->owner);
+		response_add(response, SECTION_ANSWER, implied);
+		return true;
+	}
+	return false;
+}
+
 void recursor_answer(struct response *response, struct name name, uint16_t type)
 {
 	struct name_buf lower;
@@ -88,9 +108,13 @@ void recursor_answer(struct response *response, struct name name, uint16_t type)
 	name = arena_name(name_of(&lower));
 	for (unsigned hops = 0; hops < HOPS_MAX; hops++) {
 		struct zone *zone = tree_zone_of(type == TYPE_DS ? name_parent(name) : name);
-		const struct name source = source_of(response, zone, name);
-		struct records set = set_of(zone, source, type);
+		struct records set;
+		struct name source;
 
+		if (redirect(response, zone, &name))
+			continue;
+		source = source_of(response, zone, name);
+		set = set_of(zone, source, type);
 		if (!set.count)
 			set = set_of(zone, source, TYPE_CNAME);
 		if (!set.count) {

@@ -199,18 +199,10 @@ void deliver(const struct response *response)
 	deliver_raw(response->query, ARRIVAL_MESSAGE, response_wire(response));
 }
 
-struct call *sim_start(struct wish wish)
+struct call *sim_start_request(const struct request *request)
 {
-	struct request request = {
-		.types = { wish.type ? wish.type : TYPE_A, wish.both_families ? TYPE_AAAA : 0 },
-		.search = wish.search ? SEARCH_ALL : 0,
-		.checking_disabled = wish.cd,
-	};
 	struct call *call = arena_zeroed(sizeof *call);
 
-	name_store(&request.name, name_from(wish.name));
-	if (wish.subnet)
-		cr_assert(subnet_parse(format("%s", wish.subnet), &request.subnet));
 	call->network = (struct network){ .open = open_socket,
 					  .close = close_socket,
 					  .random = give_random,
@@ -218,7 +210,7 @@ struct call *sim_start(struct wish wish)
 					  .prepare_wake = prepare_wake,
 					  .wake = wake };
 	call->started = sim.now;
-	call->lookup = lookup_new(sim.resolver, &call->network, &request, present());
+	call->lookup = lookup_new(sim.resolver, &call->network, request, present());
 	*calls_end = call;
 	calls_end = &call->next;
 	if (call->lookup)
@@ -226,6 +218,20 @@ struct call *sim_start(struct wish wish)
 	else
 		call->answer = answer_no_resources();
 	return call;
+}
+
+struct call *sim_start(struct wish wish)
+{
+	struct request request = {
+		.types = { wish.type ? wish.type : TYPE_A, wish.both_families ? TYPE_AAAA : 0 },
+		.search = wish.search ? SEARCH_ALL : 0,
+		.checking_disabled = wish.cd,
+	};
+
+	name_store(&request.name, name_from(wish.name));
+	if (wish.subnet)
+		cr_assert(subnet_parse(format("%s", wish.subnet), &request.subnet));
+	return sim_start_request(&request);
 }
 
 void sim_clear(void)

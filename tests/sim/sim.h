@@ -53,6 +53,7 @@ struct wish {
 #define start(...) sim_start((struct wish){ .name = __VA_ARGS__ })
 #define resolve(...) finish(start(__VA_ARGS__))
 struct call *sim_start(struct wish wish);
+struct call *sim_start_request(const struct request *request);
 struct call *finish(struct call *call);
 void cancel(struct call *call);
 

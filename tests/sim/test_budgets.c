@@ -33,6 +33,25 @@ SCENARIO(budgets, bad_signatures_on_one_set)
 	expect_none(resolve(OTHER), REASON_TOO_MUCH_WORK);
 }
 
+static unsigned padding;
+
+static void pad_authority(struct response *response)
+{
+	for (unsigned i = 0; i < padding; i++)
+		response_add(response, SECTION_AUTHORITY,
+			     (struct record){ NAME_ROOT, name_bytes(NAME_ROOT), DATA_TTL, TYPE_NS,
+					      CLASS_IN });
+}
+
+SCENARIO(budgets, records_that_would_be_matched_each_against_each)
+{
+	tamper(pad_authority, .type = TYPE_A);
+	padding = EVIDENCE_MAX - 1;
+	expect_true(resolve(SIGNED), REASON_VALIDATED);
+	padding++;
+	expect_none(resolve(OTHER), REASON_TOO_MUCH_WORK);
+}
+
 /* Moving one unit between two high bytes keeps the key tag. They sort before the true key. */
 static void add_keys_with_the_same_tag(const char *name, unsigned count)
 {

@@ -131,3 +131,31 @@ SCENARIO(edns, belief_never_applies_to_a_name_that_needs_validating)
 	cr_assert_not(first_query_has_edns(OTHER));
 	expect_true(resolve(SIGNED), REASON_VALIDATED);
 }
+
+static void answer_all_after_two_seconds(struct response *response)
+{
+	response->delay = (unsigned)(response->query->call->started + 2000 - sim.now);
+}
+
+SCENARIO(edns, slow_name_teaches_nothing)
+{
+	tamper(answer_all_after_two_seconds, .name = PLAIN);
+	expect_true(resolve(PLAIN), REASON_UNSIGNED_DELEGATION);
+	expect_eq(last_query(.name = PLAIN)->edns.options.size, 0);
+	start(SIGNED);
+	expect_eq(last_query(.name = SIGNED)->cookie.size, CLIENT_COOKIE_SIZE);
+}
+
+static void forge_for_plain_queries(struct response *response)
+{
+	forge(response);
+	reject_options(response);
+}
+
+SCENARIO(edns, bogus_reply_teaches_nothing)
+{
+	tamper(forge_for_plain_queries, .type = TYPE_A);
+	expect_none(resolve(SIGNED), REASON_BAD_SIGNATURE);
+	start(OTHER);
+	expect_eq(last_query(.name = OTHER)->cookie.size, CLIENT_COOKIE_SIZE);
+}

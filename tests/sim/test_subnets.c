@@ -101,6 +101,13 @@ SCENARIO(subnets, opt_out_is_always_passed_on)
 	}
 }
 
+SCENARIO(subnets, opt_out_survives_silence)
+{
+	tamper(lose, .name = PLAIN);
+	expect_none(resolve(PLAIN, .subnet = "0.0.0.0/0"), REASON_TIMEOUT);
+	expect_sent_subnet(PLAIN, "0.0.0.0/0");
+}
+
 SCENARIO(subnets, opt_out_neither_gets_nor_gives_a_tailored_answer)
 {
 	configure(.conf = FORWARD);

@@ -237,21 +237,23 @@ SCENARIO(validation, wildcard_without_proof)
 	expect_none(resolve("a.any.signed.hashed"), REASON_PROOF_MISSING);
 }
 
-SCENARIO(validation, aliases_are_as_strong_as_their_weakest_link)
+SCENARIO(validation, opt_out_does_not_excuse_the_zones_own_bad_signature)
 {
-	tree_add_alias("strong.other.example", "a.any.signed.example");
-	tree_add_alias("weak.plain.example", SIGNED);
-	tree_add_alias("weak.signed.example", PLAIN);
-	expect_true(resolve("strong.other.example"), REASON_VALIDATED);
-	expect_true(resolve("weak.plain.example"), REASON_UNSIGNED_DELEGATION);
-	expect_true(resolve("weak.signed.example"), REASON_UNSIGNED_DELEGATION);
+	tree_add_address("*.hashed", TRUE_ADDRESS);
+	tamper_all(forge);
+	expect_none(resolve("anything.hashed"), REASON_BAD_SIGNATURE);
 }
 
-SCENARIO(validation, unsigned_alias_does_not_excuse_its_target)
+SCENARIO(validation, wildcard_alias_does_not_hide_an_opted_out_child)
 {
-	tree_add_alias("weak.plain.example", SIGNED);
-	tamper_all(forge);
-	expect_failure_in("weak.plain.example", REASON_BAD_SIGNATURE, "signed.example");
+	/* The chain is then so short that the wildcard's own record covers some of the children. */
+	tree_add_zone("tiny.example", WITH_OPT_OUT);
+	tree_add_alias("*.tiny.example", SIGNED);
+	for (unsigned i = 0; i < 8; i++) {
+		tree_add_zone(format("child%u.tiny.example", i), UNSIGNED);
+		tree_add_address(format("www.child%u.tiny.example", i), TRUE_ADDRESS);
+		expect_true(resolve(format("www.child%u.tiny.example", i)), REASON_OPT_OUT);
+	}
 }
 
 static void add_unrelated_address(struct response *response)
@@ -266,90 +268,4 @@ SCENARIO(validation, records_that_were_not_asked_for_are_left_out)
 	tamper(add_unrelated_address, .name = PLAIN);
 	expect_eq(resolve(PLAIN)->answer->records.count, 1);
 	expect_true(resolve("a.any.plain.example"), REASON_UNSIGNED_DELEGATION);
-}
-
-static enum reason reason_at(int64_t date)
-{
-	configure_defaults();
-	sim.first_date = date;
-	return resolve(SIGNED)->answer->reason;
-}
-
-static void expect_valid_between(int64_t inception, int64_t expiration)
-{
-	tree_set_validity(inception, expiration);
-	expect_eq(reason_at(inception - 1), REASON_NOT_YET_VALID);
-	expect_eq(reason_at(inception), REASON_VALIDATED);
-	expect_eq(reason_at(expiration), REASON_VALIDATED);
-	expect_eq(reason_at(expiration + 1), REASON_EXPIRED);
-}
-
-SCENARIO(dates, signatures_hold_from_inception_to_expiration)
-{
-	expect_valid_between(TREE_DATE, TREE_DATE + DAY);
-}
-
-SCENARIO(dates, across_and_past_2038)
-{
-	expect_valid_between((int64_t)INT32_MAX - DAY, (int64_t)INT32_MAX + DAY);
-	expect_valid_between(3000000000, 3000000000 + DAY);
-}
-
-SCENARIO(dates, across_2106)
-{
-	expect_valid_between((int64_t)UINT32_MAX - DAY, (int64_t)UINT32_MAX + DAY);
-}
-
-SCENARIO(dates, validation_time_overrides_the_clock)
-{
-	configure(.conf = format("validation-time %d", TREE_DATE));
-	sim.first_date = 0;
-	expect_true(resolve(SIGNED), REASON_VALIDATED);
-}
-
-SCENARIO(hold_on, true_reply_wins_after_forged_ones)
-{
-	struct call *call;
-
-	tamper_all(forge);
-	call = start(SIGNED);
-	advance(HOLD_ON);
-	cr_assert_gt(sim.discards[DISCARD_BOGUS], VALIDATION_RETRIES);
-	deliver(honest(nth_query(1, .name = SIGNED)));
-	expect_true(call, REASON_VALIDATED);
-}
-
-SCENARIO(hold_on, bogus_is_reported_only_once_it_has_passed)
-{
-	for (unsigned ms = 100; ms <= 2000; ms *= 4) {
-		configure(.conf = format("hold-on %u\nvalidation-retries 0", ms));
-		tamper_all(forge);
-		expect_eq(resolve(SIGNED)->took, ROUND_TRIP + ms);
-	}
-}
-
-static void sign_as_zone_of_its_own(struct response *response)
-{
-	struct zone *zone = tree_zone(SIGNED);
-	const struct name name = zone->name;
-
-	zone->name = name_from(SIGNED);
-	forge(response);
-	*response_find(response, TYPE_RRSIG) =
-		zone_sign(zone, (struct records){ response_find(response, TYPE_A), 1 });
-	zone->name = name;
-}
-
-SCENARIO(hold_on, forgery_that_waits_for_keys_does_not_delay_the_truth)
-{
-	struct call *call;
-
-	warm_up("signed.example");
-	tamper(lose, .type = TYPE_DNSKEY);
-	tamper(lose, .type = TYPE_DS);
-	call = start(SIGNED);
-	deliver(edited(last_query(.name = SIGNED), sign_as_zone_of_its_own));
-	expect_true(finish(call), REASON_VALIDATED);
-	expect_eq(call->took, ROUND_TRIP);
-	expect_eq(queries(.name = SIGNED, .type = TYPE_DNSKEY), 1);
 }

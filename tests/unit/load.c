@@ -1,0 +1,94 @@
+#include "config/load.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "support/heap.h"
+#include "support/values.h"
+
+static char path[] = "/tmp/stubborn-test-XXXXXX";
+static int file;
+static struct settings settings;
+static struct source_stamps stamps;
+
+static void set_up(void)
+{
+	file = mkstemp(path);
+	cr_assert(file >= 0 && !setenv("STUBBORN_CONF", path, 1));
+}
+
+static void tear_down(void)
+{
+	close(file);
+	unlink(path);
+}
+
+TestSuite(load, .init = set_up, .fini = tear_down);
+
+static void append(struct bytes content)
+{
+	cr_assert_eq(write(file, content.data, content.size), (ssize_t)content.size);
+}
+
+static void load(const char *resolv_conf)
+{
+	const struct sources sources = { .text[SOURCE_RESOLV] = writable(resolv_conf) };
+
+	settings_clear(&settings);
+	settings_load(&settings, &sources, &stamps);
+}
+
+Test(load, empty_files_mean_the_loopback_server_and_the_root_keys)
+{
+	load("");
+	cr_assert(settings.server_count == 1 && settings.anchor_count == 2);
+	cr_assert(bytes_equal(endpoint_address(settings.servers), hex("7f000001")));
+	cr_assert_not(settings.problem_count || settings.servers_faulty || settings.incomplete);
+}
+
+Test(load, a_missing_anchor_file_leaves_no_anchor)
+{
+	append(LITERAL("trust-anchor-file /dev/null/keys\n"));
+	load("");
+	cr_assert(settings.anchors_faulty && !settings.anchor_count);
+	cr_assert_str_eq(settings.problems[0], "/dev/null/keys: no such file");
+}
+
+Test(load, unreadable_settings_fail_lookups)
+{
+	cr_assert_not(setenv("STUBBORN_CONF", "/", 1));
+	load("");
+	cr_assert(settings.servers_faulty);
+	cr_assert_str_eq(settings.problems[0], "/: cannot be read");
+}
+
+Test(load, a_nul_byte_hides_nothing)
+{
+	append(LITERAL("# \0\nprivate-names no\n"));
+	load("");
+	cr_assert_not(settings.private_names);
+}
+
+Test(load, a_change_is_noticed)
+{
+	load("");
+	cr_assert_not(settings_outdated(&settings, &stamps));
+	append(LITERAL("\n"));
+	cr_assert(settings_outdated(&settings, &stamps));
+}
+
+Test(load, whatever_is_lost_for_lack_of_memory_marks_the_settings)
+{
+	bool failed = true;
+
+	append(LITERAL("insecure example.org\nnonsense\n"));
+	heap_watch();
+	for (size_t allowed = 0; failed; allowed++) {
+		heap_fail_after(allowed);
+		load("search a b");
+		failed = heap_failed();
+		cr_assert_eq(settings.incomplete, failed, "allocation %zu", allowed);
+		settings_clear(&settings);
+		cr_assert_eq(heap_blocks(), 0);
+	}
+}

@@ -1,0 +1,140 @@
+#include "config/stubborn_conf.h"
+#include "config/resolv_conf.h"
+#include "support/values.h"
+
+static struct settings settings;
+
+static void parse(const char *text)
+{
+	settings_clear(&settings);
+	resolv_conf_parse(&settings, writable("nameserver 192.0.2.53"), "resolv.conf");
+	stubborn_conf_parse(&settings, writable(text), "conf");
+}
+
+Test(stubborn_conf, every_setting_reaches_its_field)
+{
+	parse("# a comment\n\n  dnssec off # another\r\nprivate-names no\nlegacy-algorithms yes\n"
+	      "trust-anchor-file /a#b\ninsecure Example.org 2038-01-20\nvalidation-time 7\n"
+	      "unvalidated-ttl 300\nrecheck-interval 1\nvalidation-retries 0\nhold-on 10000\n"
+	      "cookies no\nrandom-case no\nfragments no\nfragment-codes 16 65534\n"
+	      "client-subnet 192.0.2.0/24\nmax-outstanding 64\ncache-size 1G\nload-crypto early\n"
+	      "log discards");
+	cr_assert_eq(settings.problem_count, 0, "%s", settings.problems[0]);
+	cr_assert(settings.dnssec == DNSSEC_OFF && !settings.private_names);
+	cr_assert(settings.legacy_algorithms && settings.validation_time == 7);
+	cr_assert_str_eq(settings.anchor_path, "/a#b");
+	cr_assert(settings.insecure.count == 1 && settings.insecure.at->until == 2147558400);
+	cr_assert(settings.unvalidated_ttl == 300 && settings.recheck_interval == 1);
+	cr_assert(settings.validation_retries == 0 && settings.hold_on == 10000);
+	cr_assert_not(settings.cookies || settings.random_case || settings.fragments);
+	cr_assert(settings.allow_fragments_code == 16 && settings.fragment_code == 65534);
+	cr_assert(settings.subnet_mode == SUBNET_MODE_FIXED && settings.subnet.prefix == 24);
+	cr_assert(settings.max_outstanding == 64 && settings.cache_size == 1U << 30);
+	cr_assert(settings.load_crypto_early && settings.log == LOG_DISCARDS);
+}
+
+Test(stubborn_conf, a_fault_is_told_with_file_line_and_cause)
+{
+	parse("# one\n\ncookies maybe\nhold-on 10001\n\033[2Jdnssec off\nhold-on 9");
+	cr_assert_eq(settings.problem_count, 3);
+	cr_assert_str_eq(settings.problems[0], "conf:3: cookies: expected yes or no");
+	cr_assert_str_eq(settings.problems[1],
+			 "conf:4: hold-on: expected milliseconds from 0 to 10000");
+	cr_assert_str_eq(settings.problems[2], "conf:5: \\027[2Jdnssec: unknown setting");
+	cr_assert_eq(settings.hold_on, 9);
+}
+
+static bool protects_as_by_default(void)
+{
+	return settings.dnssec == DNSSEC_ENFORCE && !settings.insecure.count &&
+	       !settings.legacy_algorithms && settings.validation_time < 0 && settings.cookies &&
+	       settings.random_case && settings.unvalidated_ttl == 5 &&
+	       settings.recheck_interval == 15 && settings.validation_retries == 3 &&
+	       settings.hold_on == 250 && settings.max_outstanding == 2 &&
+	       settings.subnet_mode == SUBNET_MODE_OFF && settings.fragment_code == 65347 &&
+	       settings.cache_size == 1U << 20 && settings.log == LOG_FAILURES;
+}
+
+Test(stubborn_conf, a_faulty_line_never_weakens_protection)
+{
+	static const char *const faulty[] = {
+		"dnssec",
+		"dnssec of",
+		"dnssec offf",
+		"dnssec off now",
+		"dnssec #off",
+		"DNSSEC off",
+		"insecure",
+		"insecure a..b",
+		"insecure org tomorrow",
+		"insecure org 0",
+		"insecure org 2030-02-30",
+		"insecure org 2030-01-01 net",
+		"legacy-algorithms 1",
+		"validation-time -1",
+		"cookies n",
+		"random-case no no",
+		"unvalidated-ttl 0",
+		"unvalidated-ttl 301",
+		"recheck-interval 301",
+		"validation-retries 11",
+		"hold-on -1",
+		"max-outstanding 0",
+		"max-outstanding 65",
+		"client-subnet 192.0.2.1",
+		"fragment-codes 100",
+		"fragment-codes 100 100",
+		"fragment-codes 100 15",
+		"fragment-codes 100 65535",
+		"cache-size K",
+		"cache-size 1025M",
+		"cache-size 1T",
+		"log none",
+	};
+
+	for (size_t i = 0; i < COUNT_OF(faulty); i++) {
+		parse(faulty[i]);
+		cr_assert_eq(settings.problem_count, 1, "%s", faulty[i]);
+		cr_assert(!strncmp(settings.problems[0], "conf:1: ", 8), "%s", faulty[i]);
+		cr_assert(protects_as_by_default(), "%s", faulty[i]);
+	}
+}
+
+Test(stubborn_conf, its_servers_replace_those_of_resolv_conf)
+{
+	parse("nameserver 192.0.2.1:5353\nnameserver [2001:db8::1]:65535\nnameserver 2001:db8::53");
+	cr_assert(settings.server_count == 3 && !settings.servers_faulty);
+	cr_assert(bytes_equal(endpoint_address(settings.servers), hex("c0000201")));
+	cr_assert_eq(ntohs(settings.servers[0].v4.sin_port), 5353);
+	cr_assert_eq(ntohs(settings.servers[1].v6.sin6_port), 65535);
+	cr_assert_eq(ntohs(settings.servers[2].v6.sin6_port), 53);
+	parse(repeated("nameserver ::1\n", SERVERS_MAX + 1, ""));
+	cr_assert(settings.server_count == SERVERS_MAX && settings.problem_count == 1);
+}
+
+Test(stubborn_conf, a_faulty_server_does_not_fall_back_to_resolv_conf)
+{
+	static const char *const faulty[] = {
+		"", "ns.example.org", "192.0.2", "192.0.2.1:0", "192.0.2.1:65536", "[::1", "[::1]53"
+	};
+
+	for (size_t i = 0; i < COUNT_OF(faulty); i++) {
+		parse(repeated("nameserver ", 1, faulty[i]));
+		cr_assert(settings.servers_faulty && !settings.server_count, "%s", faulty[i]);
+	}
+}
+
+Test(stubborn_conf, a_faulty_anchor_line_does_not_fall_back_to_the_built_in_keys)
+{
+	parse("trust-anchor-file relative.key");
+	cr_assert(settings.anchors_faulty && !settings.anchor_path);
+	parse("trust-anchor-file /my keys");
+	cr_assert(settings.anchors_faulty && !settings.anchor_path);
+}
+
+Test(stubborn_conf, problems_are_bounded_and_reading_goes_on)
+{
+	parse(repeated(repeated("x", 1000, "\n"), PROBLEMS_MAX + 1, "private-names no"));
+	cr_assert(settings.problem_count == PROBLEMS_MAX && !settings.private_names);
+	cr_assert_lt(strlen(settings.problems[0]), 100);
+}

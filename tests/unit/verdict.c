@@ -1,0 +1,125 @@
+#include "dnssec/verdict.h"
+#include "support/zone.h"
+
+Test(verdict, every_reason_has_its_own_slug_and_explanation)
+{
+	for (enum reason reason = REASON_NONE; reason < REASONS; reason++) {
+		const char *slug = reason_slug(reason), *explanation = reason_explanation(reason);
+
+		cr_assert(slug && *slug && explanation && *explanation, "reason %d", reason);
+		cr_assert_eq(strspn(slug, "abcdefghijklmnopqrstuvwxyz-"), strlen(slug), "%s", slug);
+		for (enum reason earlier = REASON_NONE; earlier < reason; earlier++)
+			if (!strcmp(slug, reason_slug(earlier)) ||
+			    !strcmp(explanation, reason_explanation(earlier)))
+				cr_assert_fail("%s repeats %s", slug, reason_slug(earlier));
+	}
+}
+
+Test(verdict, every_failure_has_an_extended_error)
+{
+	for (enum reason reason = REASON_NONE; reason < REASONS; reason++)
+		cr_assert(!reason_fails(reason) ||
+				  reason_extended_error(reason) != NO_EXTENDED_ERROR,
+			  "%s", reason_slug(reason));
+	cr_assert_eq(reason_extended_error(REASON_VALIDATED), NO_EXTENDED_ERROR);
+	cr_assert_eq(reason_extended_error(REASON_BAD_SIGNATURE), 6);
+	cr_assert_eq(reason_extended_error(REASON_EXPIRED), 7);
+}
+
+Test(verdict, one_reason_is_secure_and_no_limit_or_fault_passes)
+{
+	static const enum reason failures[] = {
+		REASON_TOO_MUCH_WORK,
+		REASON_TOO_MANY_ITERATIONS,
+		REASON_TOO_MANY_QUESTIONS,
+		REASON_TOO_MANY_ALIASES,
+		REASON_NO_RESOURCES,
+		REASON_CRYPTO_UNAVAILABLE,
+		REASON_ANCHORS_FAULTY,
+		REASON_NO_USABLE_ANCHOR,
+		REASON_SETTINGS_FAULTY,
+		REASON_UPSTREAM_STRIPS,
+		REASON_TIMEOUT,
+	};
+
+	for (enum reason reason = REASON_NONE; reason < REASONS; reason++)
+		cr_assert_eq(reason_verdict(reason) == VERDICT_SECURE, reason == REASON_VALIDATED);
+	for (size_t i = 0; i < COUNT_OF(failures); i++)
+		cr_assert(reason_fails(failures[i]), "%s", reason_slug(failures[i]));
+	cr_assert_not(reason_passes(REASON_NONE) || reason_passes(REASON_CHECKING_DISABLED));
+}
+
+Test(budget, a_refusal_empties_the_account)
+{
+	unsigned account = 5;
+
+	cr_assert(budget_take(&account, 3));
+	cr_assert_not(budget_take(&account, 3));
+	cr_assert_not(budget_take(&account, 1));
+}
+
+static const struct answer *part(enum reason reason, struct record record, uint64_t born)
+{
+	const bool alias = record.type == TYPE_CNAME;
+	const struct answer draft = { .name = record.owner,
+				      .type = TYPE_A,
+				      .reason = reason,
+				      .zone = NAME_ROOT,
+				      .unfinished = alias,
+				      .target = alias ? record_target(&record) : record.owner,
+				      .records = RECORDS(record),
+				      .ttl = TTL,
+				      .born = born };
+
+	return answer_new(&draft);
+}
+
+static const struct answer *joined(enum reason first, enum reason second)
+{
+	const struct answer *head = part(first, alias_of("a", TYPE_CNAME, "b"), 1000);
+	const struct answer *tail = part(second, address_of("b", 1), 11000);
+	const struct answer *whole = answer_join(head, tail, 21000);
+
+	answer_release(head);
+	answer_release(tail);
+	return whole;
+}
+
+Test(answer, a_join_is_as_strong_as_its_weaker_part)
+{
+	static const enum reason cases[][3] = {
+		{ REASON_VALIDATED, REASON_VALIDATED, REASON_VALIDATED },
+		{ REASON_PRIVATE_NAME, REASON_VALIDATED, REASON_PRIVATE_NAME },
+		{ REASON_VALIDATED, REASON_OPT_OUT, REASON_OPT_OUT },
+		{ REASON_PRIVATE_NAME, REASON_EXPIRED, REASON_EXPIRED },
+		{ REASON_VALIDATED, REASON_TIMEOUT, REASON_TIMEOUT },
+	};
+
+	for (size_t i = 0; i < COUNT_OF(cases); i++) {
+		const struct answer *whole = joined(cases[i][0], cases[i][1]);
+
+		ASSERT_REASON(whole->reason, cases[i][2]);
+		cr_assert_eq(whole->records.count, reason_fails(whole->reason) ? 0 : 2);
+		answer_release(whole);
+	}
+}
+
+Test(answer, a_join_ages_each_part_from_its_own_birth)
+{
+	const struct answer *whole = joined(REASON_VALIDATED, REASON_VALIDATED);
+
+	cr_assert(whole->records.at[0].ttl == TTL - 20 && whole->records.at[1].ttl == TTL - 10);
+	cr_assert_eq(whole->ttl, TTL - 20);
+	cr_assert_eq(answer_ttl_left(whole, 5, 25999), 1);
+	cr_assert_eq(answer_ttl_left(whole, 5, 99000), 0);
+	answer_release(whole);
+}
+
+Test(answer, a_cached_alias_may_lead_to_unchecked_data)
+{
+	const struct answer *whole = joined(REASON_PRIVATE_NAME, REASON_CHECKING_DISABLED);
+
+	ASSERT_REASON(whole->reason, REASON_CHECKING_DISABLED);
+	cr_assert(whole->rcode == RCODE_NOERROR && answer_has_data(whole));
+	answer_release(whole);
+}

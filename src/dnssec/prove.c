@@ -85,6 +85,11 @@ static enum reason gather_proof(const struct link *link, const struct signer *si
 	return proof->count ? weakest : REASON_PROOF_MISSING;
 }
 
+static bool uses_nsec(const struct proof *proof)
+{
+	return proof->count && proof->records[0]->type == TYPE_NSEC;
+}
+
 /* RFC 4035 5.3.4 */
 static enum reason prove_expansion(const struct link *link, const struct signer *signer,
 				   const struct rrset *set, const struct seal *seal)
@@ -98,7 +103,7 @@ static enum reason prove_expansion(const struct link *link, const struct signer 
 	reason = gather_proof(link, signer, &proof);
 	if (reason != REASON_VALIDATED)
 		return reason;
-	if (proof.records[0]->type == TYPE_NSEC)
+	if (uses_nsec(&proof))
 		return nsec_allow_wildcard(&proof, set->owner, seal->encloser);
 	return nsec3_allow_wildcard(&proof, link->validator->budget, set->owner, seal->encloser);
 }
@@ -229,7 +234,7 @@ static enum reason prove_denial_by(struct link *link, const struct signer *signe
 
 	if (reason != REASON_VALIDATED)
 		return reason;
-	denial = proof.records[0]->type == TYPE_NSEC
+	denial = uses_nsec(&proof)
 			 ? nsec_deny(&proof, link->name, link->type)
 			 : nsec3_deny(&proof, link->validator->budget, link->name, link->type);
 	reason = match_rcode(link, denial);

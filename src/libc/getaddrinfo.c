@@ -103,7 +103,7 @@ static const char *unless_star(const char *text)
 static int check_arguments(const char *name, const char *service, const struct addrinfo *hints,
 			   int *family)
 {
-	uint16_t number;
+	int number;
 
 	if (!name && !service)
 		return EAI_NONAME;

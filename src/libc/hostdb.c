@@ -100,8 +100,11 @@ static enum host_status ask(const struct service *service,
 	return host->incomplete ? HOST_NO_RESOURCES : HOST_FOUND;
 }
 
-static enum service_result result_of(enum host_status status)
+static enum service_result result_of(const struct service *service, enum host_status status)
 {
+	/* So `dns [!UNAVAIL=return] files` still falls back to the file in an outage. */
+	if (status == HOST_TRY_AGAIN && !strcmp(service->name, "dns"))
+		return SERVICE_UNAVAIL;
 	switch (status) {
 	case HOST_FOUND:
 		return SERVICE_SUCCESS;
@@ -134,7 +137,7 @@ static enum host_status walk(const struct question_to_service *question)
 		if (latest != HOST_UNAVAILABLE || status == HOST_FOUND)
 			status = latest == HOST_UNAVAILABLE ? HOST_NO_NAME : latest;
 		if (latest == HOST_BOGUS || latest == HOST_NO_RESOURCES ||
-		    service->returns[result_of(latest)])
+		    service->returns[result_of(service, latest)])
 			break;
 	}
 	/* That a later service does not know the name does not make an outage a denial. */

@@ -51,6 +51,7 @@ int hostent_error(enum host_status status)
 	case HOST_BOGUS:
 		return TRY_AGAIN;
 	case HOST_NO_RESOURCES:
+	case HOST_UNAVAILABLE:
 		return -1; /* NETDB_INTERNAL, which musl does not name */
 	default:
 		return NO_RECOVERY;

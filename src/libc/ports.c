@@ -25,8 +25,7 @@ static const struct kind {
 #endif
 };
 
-/* As in glibc, a number past 65535 wraps. */
-bool ports_is_numeric(const char *service, uint16_t *number)
+bool ports_is_numeric(const char *service, int *number)
 {
 	const int saved_errno = errno;
 	unsigned long value = 0;
@@ -35,7 +34,7 @@ bool ports_is_numeric(const char *service, uint16_t *number)
 	if (service)
 		value = strtoul(service, &end, 10);
 	errno = saved_errno;
-	*number = (uint16_t)value;
+	*number = (int)value;
 	return !end || !*end;
 }
 
@@ -62,8 +61,10 @@ static bool find_port(const char *service, const struct kind *kind, uint16_t *nu
 int ports_for(const char *service, const struct addrinfo *hints, struct ports *out)
 {
 	const bool one_kind = hints->ai_socktype || hints->ai_protocol;
-	uint16_t number;
-	const bool numeric = ports_is_numeric(service, &number) && !(service && *service == '-');
+	int value;
+	/* As in glibc, a negative number is a name, and one past 65535 wraps. */
+	const bool numeric = ports_is_numeric(service, &value) && value >= 0;
+	uint16_t number = (uint16_t)value;
 
 	out->count = 0;
 	for (const struct kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++) {

@@ -15,7 +15,7 @@ struct ports {
 };
 
 /* Whether `service`, which may be NULL, needs no lookup. If so, sets *number. */
-bool ports_is_numeric(const char *service, uint16_t *number);
+bool ports_is_numeric(const char *service, int *number);
 
 /* Returns 0 or an EAI_ code. */
 MUST_CHECK int ports_for(const char *service, const struct addrinfo *hints, struct ports *out);

@@ -20,6 +20,7 @@ bool state_is_usual(res_state state)
 
 #else
 
+#include "base/hash.h"
 #include "base/memory.h"
 
 /*
@@ -58,31 +59,26 @@ static bool server_at(res_state state, int index, union endpoint *out)
 	return true;
 }
 
-static unsigned mix(unsigned hash, const void *data, size_t size)
-{
-	for (size_t i = 0; i < size; i++)
-		hash = (hash ^ ((const uint8_t *)data)[i]) * 16777619U;
-	return hash;
-}
-
 static unsigned fingerprint(res_state state, enum part part)
 {
-	unsigned long numbers[] = { (unsigned long)state->retrans, (unsigned long)state->retry,
-				    state->ndots, 0 };
-	unsigned hash = 2166136261U;
+	uint64_t hash = 0;
 	union endpoint server;
 
 	for (int i = 0; part == PART_SERVERS && server_at(state, i, &server); i++)
-		hash = mix(hash, &server, server.any.sa_family == AF_INET ? 8 : sizeof server);
+		hash = hash_bytes(
+			hash,
+			bytes_of(&server, server.any.sa_family == AF_INET ? 8 : sizeof server));
 	for (int i = 0; part == PART_SEARCH && i < MAXDNSRCH && state->dnsrch[i]; i++)
-		hash = mix(hash, state->dnsrch[i], strlen(state->dnsrch[i]) + 1);
+		hash = hash_bytes(hash, bytes_of(state->dnsrch[i], strlen(state->dnsrch[i])));
 	if (part == PART_OPTIONS) {
+		uint64_t bits = (uint64_t)state->ndots << 32;
+
 		for (size_t i = 0; i < COUNT_OF(option_words); i++)
-			numbers[3] |= state->options & option_words[i].bit;
-		for (size_t i = 0; i < COUNT_OF(numbers); i++)
-			hash = (hash ^ (unsigned)numbers[i]) * 16777619U;
+			bits |= state->options & option_words[i].bit;
+		hash = hash_word(hash_word(hash, bits),
+				 (uint64_t)state->retrans << 32 | (uint32_t)state->retry);
 	}
-	return hash | 1;
+	return (unsigned)hash | 1;
 }
 
 /* One bit for each part. */
@@ -200,10 +196,11 @@ bool state_open(res_state state, struct state_view *view)
 	unsigned parts;
 
 	*view = (struct state_view){ .watch = watch_of_system(), .scope = SEARCH_ALL };
+	/* Programs may count on the first lookup to fill the state, and then write into it. */
+	if (!(state->options & RES_INIT) && (state == &_res ? res_init() : res_ninit(state)))
+		return false;
 	view->dnssec_ok = state->options & RES_USE_DNSSEC;
 	view->edns = state->options & (RES_USE_EDNS0 | RES_USE_DNSSEC);
-	if (!(state->options & RES_INIT))
-		return true;
 	view->scope = scope_of(state);
 	parts = chosen_parts(state);
 	if (!parts)
@@ -216,8 +213,7 @@ bool state_open(res_state state, struct state_view *view)
 
 bool state_is_usual(res_state state)
 {
-	return !(state->options & RES_INIT) ||
-	       (scope_of(state) == SEARCH_ALL && !changed_parts(state));
+	return state->options & RES_INIT && scope_of(state) == SEARCH_ALL && !changed_parts(state);
 }
 
 #endif

@@ -1,5 +1,6 @@
 #include "wire/name.h"
 
+#include "base/hash.h"
 #include "base/radix.h"
 
 void name_store(struct name_buf *buf, struct name name)
@@ -246,19 +247,7 @@ static uint64_t lower_eight(uint64_t word)
 
 uint64_t name_hash(struct name name, uint64_t seed)
 {
-	const uint64_t odd = 0x9e3779b97f4a7c15;
-	uint64_t hash = seed * odd;
-
-	for (size_t at = 0; at < name.size; at += sizeof(uint64_t)) {
-		uint64_t word = 0;
-
-		if (name.size - at >= sizeof word)
-			memcpy(&word, name.wire + at, sizeof word);
-		else
-			for (size_t i = at; i < name.size; i++)
-				word = word << 8 | name.wire[i];
-		hash = (hash ^ lower_eight(word)) * odd;
-		hash ^= hash >> 29;
-	}
-	return hash * odd >> 32 | hash << 32;
+	for (size_t at = 0; at < name.size; at += sizeof(uint64_t))
+		seed = hash_word(seed, lower_eight(word_at(name_bytes(name), at)));
+	return seed;
 }

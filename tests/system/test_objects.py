@@ -51,7 +51,8 @@ def test_the_preload_library_exports_libcs_names_without_versions(prefix: Path) 
 
 def test_the_native_library_exports_what_its_header_declares(prefix: Path) -> None:
     header = re.sub(r"/\*.*?\*/", "", (prefix / "include/stubborn.h").read_text(), flags=re.S)
-    declared = set(re.findall(r"\b(stubborn_\w+)\s*\((?!\*)", header))
+    header = re.sub(r"^typedef .*", "", header, flags=re.MULTILINE)
+    declared = set(re.findall(r"\b(stubborn_\w+)\s*\(", header))
     assert declared and exported(prefix / "lib" / NATIVE) == declared
 
 

@@ -1,5 +1,6 @@
 #include "crypto/crypto.h"
 #include "support/keys.h"
+#include "support/sanitizer.h"
 
 static enum crypto_result verdict_on(const struct key *key, struct bytes material)
 {
@@ -39,6 +40,7 @@ static void assert_tells_good_from_bad(uint8_t algorithm)
 		cr_assert_eq(verdict_on(&key, faulty_keys[i]), CRYPTO_BAD, "algorithm %u, key %zu",
 			     algorithm, i);
 	cr_assert_eq(crypto_verify(algorithm, key.material, data, good), CRYPTO_GOOD);
+	cr_assert_not(sanitizer_finds_leaks());
 }
 
 Test(crypto, rsa_with_sha1)

@@ -26,7 +26,7 @@ enum {
 /* A test that starts with the tree, one server and default settings, and must leak nothing. */
 #define SCENARIO(suite, name)                                                                      \
 	static void suite##_##name(void);                                                          \
-	Test(suite, name)                                                                          \
+	Test(suite, name, .timeout = 300)                                                          \
 	{                                                                                          \
 		tree_plant();                                                                      \
 		configure_defaults();                                                              \

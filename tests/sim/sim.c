@@ -160,7 +160,7 @@ static bool step(uint64_t limit)
 	return true;
 }
 
-void advance(uint64_t ms)
+void advance(uint32_t ms)
 {
 	const uint64_t end = sim.now + ms;
 

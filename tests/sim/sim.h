@@ -57,7 +57,7 @@ struct call *sim_start_request(const struct request *request);
 struct call *finish(struct call *call);
 void cancel(struct call *call);
 
-void advance(uint64_t ms);
+void advance(uint32_t ms);
 
 /* Has something arrive on the query's socket after `delay`, if that is still open. */
 void sim_post(const struct asked *query, enum arrival arrival, struct bytes content,

@@ -9,7 +9,7 @@ static bool is_cached(const char *name)
 static void expect_kept_for(const char *name, uint32_t seconds)
 {
 	cr_assert_not(is_cached(name));
-	advance(seconds_to_ms(seconds) - 1);
+	advance(seconds * MS_PER_SECOND - 1);
 	cr_assert(is_cached(name), "%s is gone before %u s", name, seconds);
 	advance(1);
 	cr_assert_not(is_cached(name), "%s outlasts %u s", name, seconds);

@@ -103,7 +103,7 @@ SCENARIO(edns, options_are_tried_again_after_recheck_interval)
 	expect_eq(nth_query(1, .name = PLAIN)->cookie.size, CLIENT_COOKIE_SIZE);
 }
 
-static void expect_belief_to_last(uint64_t ms)
+static void expect_belief_to_last(uint32_t ms)
 {
 	tamper_all(reject_edns);
 	expect_none(resolve("first.lan"), REASON_PRIVATE_NAME);

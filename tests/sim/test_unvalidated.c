@@ -10,12 +10,12 @@ static bool is_held(const char *name, bool cd)
 	return sim.sent == sent;
 }
 
-static void expect_held_for(const char *name, bool cd, uint64_t ms)
+static void expect_held_for(const char *name, bool cd, uint32_t ms)
 {
 	advance(ms - 1);
-	cr_assert(is_held(name, cd), "gone before %u ms", (unsigned)ms);
+	cr_assert(is_held(name, cd), "gone before %u ms", ms);
 	advance(1);
-	cr_assert_not(is_held(name, cd), "still held after %u ms", (unsigned)ms);
+	cr_assert_not(is_held(name, cd), "still held after %u ms", ms);
 }
 
 SCENARIO(unvalidated, caller_with_cd_gets_the_data_as_it_came)
@@ -199,7 +199,7 @@ SCENARIO(bad_cache, outage_backs_off_up_to_the_lifetime)
 	tamper(servfail, .name = SIGNED);
 	resolve(SIGNED);
 	for (size_t i = 0; i < COUNT_OF(seconds); i++)
-		expect_held_for(SIGNED, false, seconds_to_ms(seconds[i]));
+		expect_held_for(SIGNED, false, seconds[i] * MS_PER_SECOND);
 }
 
 SCENARIO(bad_cache, back_off_ends_at_five_minutes)
@@ -208,7 +208,7 @@ SCENARIO(bad_cache, back_off_ends_at_five_minutes)
 	tamper(servfail, .name = SIGNED);
 	resolve(SIGNED);
 	for (uint32_t seconds = 1; seconds <= 1024; seconds *= 2)
-		expect_held_for(SIGNED, false, seconds_to_ms(min_u32(seconds, 300)));
+		expect_held_for(SIGNED, false, min_u32(seconds, 300) * MS_PER_SECOND);
 }
 
 SCENARIO(bad_cache, success_resets_the_back_off)

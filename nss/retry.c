@@ -13,7 +13,7 @@ static struct kept_host {
 
 void retry_keep(const char *name, int family, struct host *host)
 {
-	struct kept_host fresh = { memory_copy_string(name), family, clock_now().ms + MS_PER_SECOND,
+	struct kept_host fresh = { memory_copy_string(name), family, clock_ms() + MS_PER_SECOND,
 				   *host };
 	struct kept_host old;
 
@@ -32,7 +32,7 @@ bool retry_take(const char *name, int family, struct host *host)
 
 	lock_take();
 	found = kept.name && kept.family == family && !strcmp(kept.name, name) &&
-		clock_now().ms < kept.until;
+		clock_ms() < kept.until;
 	if (found) {
 		*host = kept.host;
 		memory_free(kept.name);

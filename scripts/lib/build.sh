@@ -6,9 +6,9 @@
 copy_sources() {
 	mkdir -p "$1"
 	(
-		cd "${top:?}"
+		cd "${top:?}" || exit
 		tar -c --exclude='*.o' --exclude=.deps --exclude=.dirstamp configure.ac Makefile.am \
-			./*.pc.in docs include man nss src tests/sim tests/unit
+			./*.pc.in docs include man nss src tests
 	) | tar -x --no-same-owner -C "$1"
 	[ -x "$1/configure" ] || quietly autoreconf -fi "$1"
 }

@@ -46,7 +46,7 @@ int stubborn_problem(struct stubborn *context, size_t index, char *buffer, size_
 	int cancel_state, error = ENOMEM;
 
 	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-	resolver = watch_resolver(context_watch(context), clock_now().ms);
+	resolver = watch_resolver(context_watch(context), clock_ms());
 	pthread_setcancelstate(cancel_state, NULL);
 	if (resolver)
 		error = index < resolver->settings.problem_count ? 0 : ENOENT;

@@ -171,7 +171,7 @@ static bool begin_lookup(struct stubborn_query *query, const struct request *req
 	query->resolver = watch_resolver(query->loop->watch, now.ms);
 	if (!query->resolver)
 		return false;
-	sockets_init(&query->sockets, &query->resolver->settings);
+	sockets_init(&query->sockets, query->resolver);
 	query->sockets.network.prepare_wake = wake_is_ready;
 	query->sockets.network.wake = wake_query;
 	query->sockets.network.blocks = false;
@@ -222,7 +222,7 @@ int stubborn_loop_descriptor(const struct stubborn_loop *loop)
 
 int stubborn_loop_timeout(const struct stubborn_loop *loop)
 {
-	uint64_t soonest = loop->ended.first ? 0 : NEVER, now = clock_now().ms;
+	uint64_t soonest = loop->ended.first ? 0 : NEVER, now = clock_ms();
 
 	for (const struct stubborn_query *query = loop->running.first; query; query = query->next)
 		soonest = min_u64(soonest, query->next_time);
@@ -262,6 +262,8 @@ static void advance(struct stubborn_query *query, struct moment now)
 	query->readable = false;
 	if (!lookup_run(query->lookup, now, &outcome)) {
 		query->next_time = lookup_next_time(query->lookup);
+		/* Thousands may be waiting, and must not each hold the file open. */
+		archive_close(&query->sockets.archive);
 		return;
 	}
 	report_outcome(&query->resolver->settings, &outcome, now.ms);

@@ -85,7 +85,7 @@ static void lay_out(struct layout *layout, struct name name, uint16_t type)
 struct stubborn_result *result_new(struct outcome *outcome, uint16_t type, unsigned flags)
 {
 	struct stubborn_result measured = { .answer = outcome->answers[0] }, *result;
-	struct layout layout = { &measured, NULL, text_over(NULL, 0), clock_now().ms, flags };
+	struct layout layout = { &measured, NULL, text_over(NULL, 0), clock_ms(), flags };
 	size_t count;
 
 	lay_out(&layout, name_of(&outcome->name), type);

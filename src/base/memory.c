@@ -25,6 +25,9 @@ void *memory_resize(void *block, size_t size)
 
 void *memory_alloc(size_t size)
 {
+	/* realloc would do, a little more slowly. */
+	if (memory_was_used() && current.resize == realloc && size)
+		return malloc(size);
 	return memory_resize(NULL, size);
 }
 

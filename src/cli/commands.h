@@ -12,6 +12,7 @@ enum status {
 };
 
 enum status command_query(int count, char **arguments);
+enum status command_flush(int count, char **arguments);
 
 /* Says what is wrong, escaping `subject` if there is one, and how to get help. */
 enum status usage_error(const char *problem, const char *subject);

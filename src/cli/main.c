@@ -5,17 +5,21 @@
 #include "cli/commands.h"
 
 static const char usage[] = "usage: stubborn query [--json] [--dnssec] [--search] NAME [TYPE]\n"
+			    "       stubborn flush\n"
 			    "       stubborn --help | --version\n";
 
 enum status usage_help(void)
 {
 	printf("%s\n"
-	       "Looks NAME up, validates the answer, and prints it with the verdict.\n"
+	       "query looks NAME up, validates the answer, and prints it with the verdict.\n"
 	       "TYPE is a mnemonic such as MX, and A by default.\n\n"
 	       "  --json    print one JSON object\n"
 	       "  --dnssec  also print the signatures and denial proofs\n"
 	       "  --search  apply the search list, as programs do\n\n"
-	       "Exit status: 0 an answer, 1 no such name or type, 2 bogus, 3 could not find out.\n",
+	       "Exit status: 0 an answer, 1 no such name or type, 2 bogus, 3 could not find "
+	       "out.\n\n"
+	       "flush empties this user's caches, or as root everyone's, in running programs "
+	       "too.\n",
 	       usage);
 	return STATUS_ANSWER;
 }
@@ -39,6 +43,8 @@ static enum status run(int count, char **arguments)
 		return usage_error("no command", NULL);
 	if (!strcmp(arguments[1], "query"))
 		return command_query(count - 2, arguments + 2);
+	if (!strcmp(arguments[1], "flush"))
+		return command_flush(count - 2, arguments + 2);
 	if (!strcmp(arguments[1], "--help") || !strcmp(arguments[1], "-h"))
 		return usage_help();
 	if (strcmp(arguments[1], "--version") != 0)

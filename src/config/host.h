@@ -9,7 +9,7 @@ enum host_status {
 	HOST_NO_NAME,
 	HOST_NO_DATA,
 	HOST_DANGLING,     /* aliases that lead to nothing usable */
-	HOST_REJECTED,     /* the server cannot make sense of the query */
+	HOST_REJECTED,     /* FORMERR, or a name that is not safe to pass on */
 	HOST_TRY_AGAIN,    /* an outage */
 	HOST_BOGUS,        /* no other source may be asked instead */
 	HOST_NO_RESOURCES, /* of this process */

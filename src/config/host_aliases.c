@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "os/file.h"
 
-bool host_aliases_expand(const char *nickname, struct name_buf *name)
+bool host_aliases_expand(const char *nickname, struct name_buf *name, bool *absolute)
 {
 	const char *path = secure_getenv("HOSTALIASES"), *target = NULL;
 	struct file_stamp stamp;
@@ -21,7 +21,7 @@ bool host_aliases_expand(const char *nickname, struct name_buf *name)
 		if (alias && ascii_same(alias, nickname))
 			target = text_take_word(&line);
 	}
-	found = target && name_parse(&parsed, target, NULL);
+	found = target && name_parse(&parsed, target, absolute);
 	if (found)
 		*name = parsed;
 	memory_free(text);

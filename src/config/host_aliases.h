@@ -4,7 +4,7 @@
 
 #include "wire/name.h"
 
-/* Replaces *name and returns true if `nickname` is listed. */
-bool host_aliases_expand(const char *nickname, struct name_buf *name);
+/* If `nickname` is listed, replaces *name, and *absolute as name_parse sets it. */
+bool host_aliases_expand(const char *nickname, struct name_buf *name, bool *absolute);
 
 #endif

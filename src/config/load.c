@@ -154,10 +154,11 @@ static bool root_changed(const struct source_stamps *stamps)
 {
 	const struct file_stamp root = file_stamp_of("/");
 
-	return root.device != stamps->root.device || root.inode != stamps->root.inode;
+	return !file_stamp_same_file(&root, &stamps->root);
 }
 
-bool settings_outdated(const struct settings *settings, const struct source_stamps *stamps)
+enum freshness settings_freshness(const struct settings *settings,
+				  const struct source_stamps *stamps)
 {
 	const struct file_stamp resolv = file_stamp_of(resolv_path),
 				own = file_stamp_of(settings_path());
@@ -168,9 +169,11 @@ bool settings_outdated(const struct settings *settings, const struct source_stam
 	if (vanished(&stamps->resolv, &resolv) ||
 	    ((vanished(&stamps->settings, &own) || vanished(&stamps->anchors, &anchors)) &&
 	     root_changed(stamps)))
-		return false;
+		return FILES_OUT_OF_REACH;
 	return (stamps->reads_resolv && !settings->no_reload &&
 		!file_stamp_equal(&resolv, &stamps->resolv)) ||
-	       !file_stamp_equal(&own, &stamps->settings) ||
-	       !file_stamp_equal(&anchors, &stamps->anchors);
+			       !file_stamp_equal(&own, &stamps->settings) ||
+			       !file_stamp_equal(&anchors, &stamps->anchors)
+		       ? FILES_CHANGED
+		       : FILES_UNCHANGED;
 }

@@ -21,6 +21,7 @@ void settings_init(struct settings *settings)
 		.fragment_code = 65347,
 		.max_outstanding = 2,
 		.cache_size = (size_t)1024 * 1024,
+		.shared_cache = true,
 		.log = LOG_FAILURES,
 	};
 }

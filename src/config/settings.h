@@ -43,7 +43,7 @@ struct settings {
 	struct subnet subnet;
 	unsigned max_outstanding;
 	size_t cache_size;
-	bool load_crypto_early;
+	bool shared_cache, load_crypto_early;
 	enum log_mode log;
 
 	/* Where a default would stand in for what the administrator meant, lookups fail instead. */

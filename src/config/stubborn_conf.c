@@ -174,11 +174,6 @@ static bool apply_client_subnet(const struct line *line)
 	return true;
 }
 
-static bool apply_shared_cache(const struct line *line)
-{
-	return !strcmp(line->values[0], "no");
-}
-
 #define FIELD(name) .offset = offsetof(struct settings, name)
 #define FLAG(key, name)                                                                            \
 	{                                                                                          \
@@ -214,7 +209,7 @@ static const struct key keys[] = {
 	OTHER("client-subnet", apply_client_subnet, 1, "off, forward or ADDRESS/PREFIX"),
 	NUMBER("max-outstanding", max_outstanding, "a count", 1, 64),
 	OTHER("cache-size", apply_cache_size, 1, "bytes, with K, M or G, up to 1G"),
-	OTHER("shared-cache", apply_shared_cache, 1, "no: each process has its own cache"),
+	FLAG("shared-cache", shared_cache),
 	{ "load-crypto", apply_load_crypto, "expected late or early", 1, FIELD(load_crypto_early) },
 	OTHER("log", apply_log, 1, "off, failures or discards"),
 };
@@ -255,6 +250,7 @@ static void assume_strictest(struct settings *settings, const char *name)
 	settings->anchors_faulty |= !strcmp(name, "trust-anchor-file");
 	settings->private_names &= strcmp(name, "private-names") != 0;
 	settings->legacy_algorithms &= strcmp(name, "legacy-algorithms") != 0;
+	settings->shared_cache &= strcmp(name, "shared-cache") != 0;
 	settings->cookies |= !strcmp(name, "cookies");
 	settings->random_case |= !strcmp(name, "random-case");
 }

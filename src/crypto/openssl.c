@@ -69,24 +69,81 @@ static enum crypto_result outcome(bool good)
 									     : CRYPTO_BAD;
 }
 
-static enum crypto_result verify_rsa(const struct public_key *key, struct bytes digest,
-				     struct bytes signature)
+/*
+ * Parsing a key costs a tenth to a third of a check, and a zone signs everything with one key. A
+ * thread takes a key out of its slot to use it, so there is no lock to inherit across fork.
+ */
+enum { KEY_SLOTS = 16 };
+
+struct parsed_key {
+	RSA *rsa;
+	EC_KEY *ec;
+	enum scheme scheme;
+	size_t material_size, exponent_size;
+	uint8_t bytes[];
+};
+
+static _Atomic(struct parsed_key *) key_slots[KEY_SLOTS];
+
+static void parsed_key_free(struct parsed_key *parsed)
 {
-	static const int nids[HASHES] = { NID_sha1, NID_sha256, NID_sha384, NID_sha512 };
+	if (!parsed)
+		return;
+	RSA_free(parsed->rsa);
+	EC_KEY_free(parsed->ec);
+	OPENSSL_free(parsed);
+}
+
+static _Atomic(struct parsed_key *) *slot_of(const struct public_key *key)
+{
+	return &key_slots[key->material.data[key->material.size / 2] % KEY_SLOTS];
+}
+
+/* The key from its slot, or one that is still to be parsed. NULL without memory. */
+static struct parsed_key *take_key(const struct public_key *key)
+{
+	struct parsed_key *parsed = atomic_exchange(slot_of(key), NULL);
+
+	if (parsed && parsed->scheme == key->scheme &&
+	    bytes_equal(bytes_of(parsed->bytes, parsed->material_size), key->material) &&
+	    bytes_equal(bytes_of(parsed->bytes + parsed->material_size, parsed->exponent_size),
+			key->exponent))
+		return parsed;
+	parsed_key_free(parsed);
+	parsed = OPENSSL_malloc(sizeof *parsed + key->material.size + key->exponent.size);
+	if (!parsed)
+		return NULL;
+	*parsed = (struct parsed_key){ NULL, NULL, key->scheme, key->material.size,
+				       key->exponent.size };
+	memcpy(parsed->bytes, key->material.data, key->material.size);
+	if (key->exponent.size)
+		memcpy(parsed->bytes + key->material.size, key->exponent.data, key->exponent.size);
+	return parsed;
+}
+
+static RSA *parse_rsa(const struct public_key *key)
+{
 	BIGNUM *modulus = number_from(key->material.data, key->material.size);
 	BIGNUM *exponent = number_from(key->exponent.data, key->exponent.size);
-	enum crypto_result result = CRYPTO_FAILED;
 	RSA *rsa = RSA_new();
 
-	if (rsa && modulus && exponent && RSA_set0_key(rsa, modulus, exponent, NULL)) {
-		modulus = exponent = NULL;
-		result = outcome(RSA_verify(nids[key->hash], digest.data, (unsigned)digest.size,
-					    signature.data, (unsigned)signature.size, rsa) == 1);
-	}
+	if (rsa && modulus && exponent && RSA_set0_key(rsa, modulus, exponent, NULL))
+		return rsa;
 	BN_free(modulus);
 	BN_free(exponent);
 	RSA_free(rsa);
-	return result;
+	return NULL;
+}
+
+static enum crypto_result verify_rsa(const struct public_key *key, struct parsed_key *parsed,
+				     struct bytes digest, struct bytes signature)
+{
+	static const int nids[HASHES] = { NID_sha1, NID_sha256, NID_sha384, NID_sha512 };
+
+	if (!parsed->rsa && !(parsed->rsa = parse_rsa(key)))
+		return CRYPTO_FAILED;
+	return outcome(RSA_verify(nids[key->hash], digest.data, (unsigned)digest.size,
+				  signature.data, (unsigned)signature.size, parsed->rsa) == 1);
 }
 
 /* Building a curve costs a good part of a verification, so each is built once. */
@@ -106,29 +163,41 @@ static const EC_GROUP *curve_of(enum scheme scheme)
 	return known;
 }
 
-static enum crypto_result verify_ecdsa(const struct public_key *key, struct bytes digest,
-				       struct bytes signature)
+static EC_KEY *parse_point(const struct public_key *key)
 {
 	uint8_t point[1 + 2 * SHA384_DIGEST_LENGTH] = { POINT_CONVERSION_UNCOMPRESSED };
-	const size_t half = signature.size / 2;
 	const EC_GROUP *curve = curve_of(key->scheme);
-	BIGNUM *r = number_from(signature.data, half),
-	       *s = number_from(signature.data + half, half);
-	enum crypto_result result = CRYPTO_FAILED;
-	ECDSA_SIG *pair = ECDSA_SIG_new();
 	EC_KEY *ec = EC_KEY_new();
 
 	memcpy(point + 1, key->material.data, key->material.size);
-	if (curve && r && s && pair && ec && EC_KEY_set_group(ec, curve) &&
-	    ECDSA_SIG_set0(pair, r, s)) {
+	if (curve && ec && EC_KEY_set_group(ec, curve) &&
+	    EC_KEY_oct2key(ec, point, 1 + key->material.size, NULL))
+		return ec;
+	EC_KEY_free(ec);
+	return NULL;
+}
+
+static enum crypto_result verify_ecdsa(const struct public_key *key, struct parsed_key *parsed,
+				       struct bytes digest, struct bytes signature)
+{
+	const size_t half = signature.size / 2;
+	enum crypto_result result = CRYPTO_FAILED;
+	ECDSA_SIG *pair;
+	BIGNUM *r, *s;
+
+	if (!parsed->ec && !(parsed->ec = parse_point(key)))
+		return outcome(false);
+	r = number_from(signature.data, half);
+	s = number_from(signature.data + half, half);
+	pair = ECDSA_SIG_new();
+	if (r && s && pair && ECDSA_SIG_set0(pair, r, s)) {
 		r = s = NULL;
-		result = outcome(EC_KEY_oct2key(ec, point, 1 + key->material.size, NULL) &&
-				 ECDSA_do_verify(digest.data, (int)digest.size, pair, ec) == 1);
+		result = outcome(ECDSA_do_verify(digest.data, (int)digest.size, pair, parsed->ec) ==
+				 1);
 	}
 	BN_free(r);
 	BN_free(s);
 	ECDSA_SIG_free(pair);
-	EC_KEY_free(ec);
 	return result;
 }
 
@@ -172,15 +241,19 @@ static enum crypto_result verify_by_scheme(const struct public_key *key, struct 
 					   struct bytes signature)
 {
 	uint8_t buffer[HASH_SIZE_MAX];
+	struct parsed_key *parsed;
+	enum crypto_result result;
 	struct bytes digest;
 
 	if (key->scheme == SCHEME_ED25519 || key->scheme == SCHEME_ED448)
 		return verify_eddsa(key, data, signature);
 	digest = bytes_of(buffer, hash(key->hash, data, bytes_of("", 0), buffer));
-	if (!digest.size)
+	if (!digest.size || !(parsed = take_key(key)))
 		return CRYPTO_FAILED;
-	return key->scheme == SCHEME_RSA ? verify_rsa(key, digest, signature)
-					 : verify_ecdsa(key, digest, signature);
+	result = (key->scheme == SCHEME_RSA ? verify_rsa : verify_ecdsa)(key, parsed, digest,
+									 signature);
+	parsed_key_free(atomic_exchange(slot_of(key), parsed));
+	return result;
 }
 
 static enum crypto_result verify(const struct public_key *key, struct bytes data,

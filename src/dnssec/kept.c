@@ -1,6 +1,7 @@
 #include "dnssec/kept.h"
 
 #include "base/memory.h"
+#include "dnssec/rdata.h"
 
 static bool contains(const struct kept *kept, const struct record *record)
 {
@@ -44,6 +45,19 @@ void kept_add_rrset(struct kept *kept, const struct rrset *set, const struct sea
 			kept_add(kept, &set->pool.at[i], ttl);
 	if (seal)
 		kept_add(kept, seal->rrsig, ttl);
+}
+
+void kept_put_soa_first(struct kept *kept)
+{
+	for (size_t i = 0, front = 0; i < kept->count; i++) {
+		const struct record record = kept->at[i];
+
+		if (record.type != TYPE_SOA &&
+		    (record.type != TYPE_RRSIG || rrsig_of(&record).covered != TYPE_SOA))
+			continue;
+		memmove(kept->at + front + 1, kept->at + front, (i - front) * sizeof record);
+		kept->at[front++] = record;
+	}
 }
 
 void kept_clear(struct kept *kept)

@@ -95,17 +95,18 @@ static enum reason prove_expansion(const struct link *link, const struct signer 
 				   const struct rrset *set, const struct seal *seal)
 {
 	struct proof proof;
-	enum reason reason;
+	enum reason reason, strength;
 
 	/* RFC 4592 4.4, 4.6 */
 	if (set->type == TYPE_DNAME || set->type == TYPE_DS)
 		return REASON_WILDCARD_MISUSED;
-	reason = gather_proof(link, signer, &proof);
-	if (reason != REASON_VALIDATED)
-		return reason;
-	if (uses_nsec(&proof))
-		return nsec_allow_wildcard(&proof, set->owner, seal->encloser);
-	return nsec3_allow_wildcard(&proof, link->validator->budget, set->owner, seal->encloser);
+	strength = gather_proof(link, signer, &proof);
+	if (!reason_passes(strength))
+		return strength;
+	reason = uses_nsec(&proof) ? nsec_allow_wildcard(&proof, set->owner, seal->encloser)
+				   : nsec3_allow_wildcard(&proof, link->validator->budget,
+							  set->owner, seal->encloser);
+	return reason == REASON_VALIDATED ? strength : reason;
 }
 
 static struct finding prove_rrset_by(struct link *link, const struct rrset *set, struct name zone)
@@ -178,20 +179,29 @@ bool prove_is_claimed_by(const struct link *link, const struct record *subject, 
 	return rrset_names_signer(&set, zone);
 }
 
+/* The deepest zone that signed part of a denial, and may speak for the name. */
 static bool find_denying_zone(const struct link *link, struct name *zone)
 {
-	for (int depth = deepest_signer(link, link->name); depth >= link->anchor.labels; depth--) {
-		*zone = name_suffix(link->name, (unsigned)depth);
-		if (has_signed_soa(link, *zone))
-			return true;
-		for (size_t i = 0; i < link->message->section[SECTION_AUTHORITY].count; i++) {
-			struct rrset set;
+	const struct records authority = link->message->section[SECTION_AUTHORITY];
+	int depth = link->anchor.labels - 1;
 
-			if (denial_set_at(link, i, &set) && rrset_names_signer(&set, *zone))
-				return true;
-		}
+	for (size_t i = 0; i < authority.count; i++) {
+		struct rrsig rrsig;
+
+		if (authority.at[i].type != TYPE_RRSIG || authority.at[i].class != CLASS_IN)
+			continue;
+		rrsig = rrsig_of(&authority.at[i]);
+		if ((rrsig.covered == TYPE_NSEC || rrsig.covered == TYPE_NSEC3 ||
+		     rrsig.covered == TYPE_SOA) &&
+		    rrsig.signer.labels > depth &&
+		    rrsig.signer.labels <= deepest_signer(link, link->name) &&
+		    name_within(link->name, rrsig.signer))
+			depth = rrsig.signer.labels;
 	}
-	return false;
+	if (depth < link->anchor.labels)
+		return false;
+	*zone = name_suffix(link->name, (unsigned)depth);
+	return true;
 }
 
 /* The response code is not signed, so it must say what the proof says. */
@@ -230,16 +240,18 @@ static enum reason prove_denial_by(struct link *link, const struct signer *signe
 {
 	struct proof proof;
 	struct denial denial;
-	enum reason reason = gather_proof(link, signer, &proof), soa;
+	enum reason strength = gather_proof(link, signer, &proof), reason, soa;
 
-	if (reason != REASON_VALIDATED)
-		return reason;
+	if (!reason_passes(strength))
+		return strength;
 	denial = uses_nsec(&proof)
 			 ? nsec_deny(&proof, link->name, link->type)
 			 : nsec3_deny(&proof, link->validator->budget, link->name, link->type);
 	reason = match_rcode(link, denial);
 	if (!reason_passes(reason))
 		return reason;
+	if (strength != REASON_VALIDATED)
+		return strength;
 	soa = prove_soa(link, signer);
 	if (soa != REASON_VALIDATED)
 		return soa;

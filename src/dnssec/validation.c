@@ -361,6 +361,7 @@ const struct answer *validation_run(struct validation *validation,
 	}
 	if (validation->records.failed || validation->authority.failed)
 		return answer_failure(draft->name, draft->type, REASON_NO_RESOURCES, NAME_ROOT);
+	kept_put_soa_first(&validation->authority);
 	draft->records = kept_records(&validation->records);
 	draft->authority = kept_records(&validation->authority);
 	draft->ttl = policy_seconds_left(validator->settings, validator->date);

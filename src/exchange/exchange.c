@@ -170,7 +170,7 @@ bool exchange_defers(struct offer *offer, uint64_t now)
 }
 
 /* A plainer query has worked, and no fuller one has. */
-static void learn_what_works(const struct attempt *winner, uint64_t now)
+static void learn_what_works(const struct attempt *winner, uint64_t arrived, uint64_t now)
 {
 	const struct exchange *exchange = winner->exchange;
 	bool fuller_failed = false;
@@ -184,7 +184,10 @@ static void learn_what_works(const struct attempt *winner, uint64_t now)
 			return;
 		fuller_failed = true;
 	}
-	if (fuller_failed)
+	/* If the plain query was slow too, it was the name that took the time. */
+	if (fuller_failed && (standing_of(winner)->lacks[QUIRK_REJECTS_OPTIONS] ||
+			      standing_of(winner)->lacks[QUIRK_REJECTS_EDNS] ||
+			      arrived - winner->sent <= exchange->health[winner->server].patience))
 		upstream_learn_quirk(
 			exchange->upstream, winner->server, exchange->question.local,
 			winner->query.has_edns ? QUIRK_REJECTS_OPTIONS : QUIRK_REJECTS_EDNS, now);
@@ -195,7 +198,7 @@ void exchange_accept(struct offer *offer, uint64_t now)
 	const struct reply *reply = (const struct reply *)offer;
 	const struct exchange *exchange = reply->attempt->exchange;
 
-	learn_what_works(reply->attempt, now);
+	learn_what_works(reply->attempt, offer->arrived, now);
 	for (unsigned i = 0; i < exchange->settings->server_count; i++) {
 		const struct standing *standing = &exchange->standing[i];
 

@@ -5,8 +5,8 @@
 #ifndef STUBBORN_EXCHANGE_NETWORK_H
 #define STUBBORN_EXCHANGE_NETWORK_H
 
+#include "dnssec/answer.h"
 #include "os/channel.h"
-#include "wire/name.h"
 
 /* One query on its own socket. */
 struct attempt;
@@ -49,6 +49,9 @@ struct network {
 	/* A driver that blocks its thread must not wait for another lookup on that thread. */
 	uintptr_t thread;
 	bool blocks;
+	/* Optional: answers that outlive the process. The caller releases what recall returns. */
+	const struct answer *(*recall)(struct network *network, struct name name, uint16_t type);
+	void (*remember)(struct network *network, const struct answer *answer);
 };
 
 /* May close attempts, this one too, but opens none. Run the lookup afterwards. */

@@ -69,6 +69,7 @@ void upstream_heard(struct upstream *upstream, unsigned server, uint64_t round_t
 	struct server *known = &upstream->servers[server];
 
 	lock_take();
+	upstream->has_news |= known->lagging_until || known->down_until || !known->round_trip;
 	known->lagging_until = known->down_until = known->silence = 0;
 	if (round_trip != NEVER)
 		known->round_trip =
@@ -84,6 +85,7 @@ void upstream_overtaken(struct upstream *upstream, unsigned server, uint64_t ask
 	uint64_t since;
 
 	lock_take();
+	upstream->has_news = true;
 	/* Queries that waited at the same time count once. */
 	since = max_u64(asked, known->silence_counted_to);
 	if (now > since) {
@@ -102,6 +104,7 @@ void upstream_unreachable(struct upstream *upstream, unsigned server, uint64_t n
 {
 	lock_take();
 	upstream->servers[server].down_until = recheck_time(upstream, now);
+	upstream->has_news = true;
 	lock_release();
 }
 
@@ -110,6 +113,7 @@ void upstream_learn_cookie(struct upstream *upstream, unsigned server, const str
 	struct server *known = &upstream->servers[server];
 
 	lock_take();
+	upstream->has_news |= known->cookie.size != cookie->size;
 	known->sends_cookies = true;
 	if (!memcmp(known->cookie.bytes, cookie->bytes, CLIENT_COOKIE_SIZE))
 		known->cookie = *cookie;
@@ -122,6 +126,7 @@ void upstream_learn_quirk(struct upstream *upstream, unsigned server, bool local
 	struct server *known = &upstream->servers[server];
 
 	lock_take();
+	upstream->has_news = true;
 	if (now >= known->quirk_until[local][quirk])
 		known->quirk_until[local][quirk] = recheck_time(upstream, now);
 	/* The next cookie from it raises the expectation again. */

@@ -5,6 +5,8 @@
 #ifndef STUBBORN_EXCHANGE_UPSTREAM_H
 #define STUBBORN_EXCHANGE_UPSTREAM_H
 
+#include <stdatomic.h>
+
 #include "config/settings.h"
 
 enum { CLIENT_COOKIE_SIZE = 8, SERVER_COOKIE_MIN = 8, SERVER_COOKIE_MAX = 32 };
@@ -38,6 +40,8 @@ struct upstream {
 	const struct settings *settings;
 	struct server servers[SERVERS_MAX];
 	unsigned rotation;
+	bool has_news;       /* for other processes */
+	atomic_bool briefed; /* by them */
 };
 
 struct server_health {

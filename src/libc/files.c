@@ -40,7 +40,17 @@ static bool wants_all_matches(char *host_conf)
 #endif
 }
 
-static struct system_files *load(void)
+/* As in glibc: the file in a chroot must not choose which modules we load. */
+static void keep_line_after_chroot(struct system_files *files, const struct system_files *earlier)
+{
+	const struct file_stamp root = file_stamp_of("/");
+
+	files->first_root = earlier ? earlier->first_root : root;
+	if (earlier && !file_stamp_same_file(&root, &files->first_root))
+		files->nsswitch = earlier->nsswitch;
+}
+
+static struct system_files *load(const struct system_files *earlier)
 {
 	struct system_files *files = memory_zeroed(sizeof *files);
 	char *texts[SYSTEM_FILES];
@@ -55,6 +65,7 @@ static struct system_files *load(void)
 	complete &= !texts[FILE_HOSTS] || hosts_file_init(&files->hosts, texts[FILE_HOSTS]);
 	complete &= !texts[FILE_GAI_CONF] || gai_conf_parse(&files->gai_conf, texts[FILE_GAI_CONF]);
 	nsswitch_parse(&files->nsswitch, texts[FILE_NSSWITCH]);
+	keep_line_after_chroot(files, earlier);
 	files->multi = wants_all_matches(texts[FILE_HOST_CONF]);
 	for (int i = FILE_HOSTS + 1; i < SYSTEM_FILES; i++)
 		memory_free(texts[i]);
@@ -77,7 +88,7 @@ static bool is_outdated(const struct system_files *files)
 
 struct system_files *system_files_get(bool at_once)
 {
-	const uint64_t now = clock_now().ms;
+	const uint64_t now = clock_ms();
 	struct system_files *files, *fresh, *replaced;
 	bool due;
 
@@ -89,7 +100,7 @@ struct system_files *system_files_get(bool at_once)
 	if (due)
 		next_check = now + CHECK_INTERVAL;
 	lock_release();
-	if ((files && !(due && is_outdated(files))) || !(fresh = load()))
+	if ((files && !(due && is_outdated(files))) || !(fresh = load(files)))
 		return files;
 	atomic_fetch_add(&fresh->references, 1);
 	lock_take();

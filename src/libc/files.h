@@ -14,7 +14,7 @@ enum system_file { FILE_HOSTS, FILE_NSSWITCH, FILE_GAI_CONF, FILE_HOST_CONF, SYS
 /* Read-only. */
 struct system_files {
 	atomic_uint references;
-	struct file_stamp stamps[SYSTEM_FILES];
+	struct file_stamp stamps[SYSTEM_FILES], first_root;
 	struct hosts_file hosts; /* without text if there is no such file */
 	struct nsswitch nsswitch;
 	struct gai_conf gai_conf;

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "libc/local.h"
+#include "libc/memo.h"
 #include "libc/node.h"
 #include "libc/ports.h"
 #include "os/clock.h"
@@ -81,7 +82,7 @@ static bool apply_addrconfig(int *family)
 	int cancel_state;
 
 	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-	has = local_families(clock_now().ms);
+	has = local_families(clock_ms());
 	pthread_setcancelstate(cancel_state, NULL);
 	errno = saved_errno;
 	if (*family == AF_UNSPEC && has.ipv4 != has.ipv6)
@@ -103,40 +104,57 @@ static const char *unless_star(const char *text)
 static int check_arguments(const char *name, const char *service, const struct addrinfo *hints,
 			   int *family)
 {
-	int number;
-
 	if (!name && !service)
 		return EAI_NONAME;
 	if (hints->ai_flags & ~KNOWN_FLAGS || (hints->ai_flags & AI_CANONNAME && !name))
 		return EAI_BADFLAGS;
 	if (hints->ai_flags & AI_ADDRCONFIG && !apply_addrconfig(family))
 		return EAI_NONAME;
-	if (hints->ai_flags & AI_NUMERICSERV && !ports_is_numeric(service, &number))
-		return EAI_NONAME;
-	return *family == AF_UNSPEC || *family == AF_INET || *family == AF_INET6 ? 0 : EAI_FAMILY;
+	if (*family == AF_UNSPEC || *family == AF_INET || *family == AF_INET6)
+		return 0;
+	return ports_break_flags(service, hints) ? EAI_NONAME : EAI_FAMILY;
+}
+
+/* `key` is NULL if the result is not for the memo. */
+static int resolve(const char *name, const char *service, const struct addrinfo *hints,
+		   const struct memo_key *key, struct addrinfo **result)
+{
+	int family = hints->ai_family, code = check_arguments(name, service, hints, &family);
+	struct visit visit;
+	struct ports ports;
+
+	if (code || (code = ports_for(service, hints, &ports)))
+		return code;
+	code = visit_begin(&visit, &_res) ? node_resolve(&visit, name, family, hints->ai_flags)
+					  : EAI_MEMORY;
+	if (!code && key && state_is_usual(&_res))
+		memo_keep(key, &visit.host);
+	if (!code)
+		code = build_list(&visit.host, &ports, hints->ai_flags, result);
+	visit_end(&visit);
+	return code;
 }
 
 EXPORT int getaddrinfo(const char *name, const char *service, const struct addrinfo *hints,
 		       struct addrinfo **result)
 {
 	static const struct addrinfo default_hints = { .ai_flags = DEFAULT_FLAGS };
-	struct visit visit;
+	struct memo_copy copy;
+	struct memo_key key;
 	struct ports ports;
-	int family, code;
+	struct host host;
+	int code;
 
 	hints = hints ? hints : &default_hints;
-	family = hints->ai_family;
 	name = unless_star(name);
 	service = unless_star(service);
-	code = check_arguments(name, service, hints, &family);
-	if (!code)
-		code = ports_for(service && *service ? service : NULL, hints, &ports);
-	if (code)
-		return code;
-	code = visit_begin(&visit, &_res) ? node_resolve(&visit, name, family, hints->ai_flags)
-					  : EAI_MEMORY;
-	if (!code)
-		code = build_list(&visit.host, &ports, hints->ai_flags, result);
-	visit_end(&visit);
-	return code;
+
+	if (!name || node_needs_locale(name, hints->ai_flags))
+		return resolve(name, service, hints, NULL, result);
+	key = (struct memo_key){ name, hints->ai_family, hints->ai_flags,
+				 atomic_load(&watch_of_system()->epoch) };
+	if (!memo_recall(&key, &copy, &host) || !state_is_usual(&_res))
+		return resolve(name, service, hints, &key, result);
+	code = ports_for(service, hints, &ports);
+	return code ? code : build_list(&host, &ports, hints->ai_flags, result);
 }

@@ -14,27 +14,11 @@ struct subject {
 	int family;
 };
 
-static bool made_of(const char *name, const char *alphabet)
-{
-	return !name[strspn(name, alphabet)] && name[strlen(name) - 1] != '.';
-}
-
-/* What looks like an address never goes to a service, even if it is not a valid one. */
-static bool looks_numeric(const char *name, int family)
-{
-	static const char ipv6_alphabet[] = ":0123456789abcdefABCDEF.";
-
-	if (ascii_is_digit((uint8_t)*name) && made_of(name, "0123456789."))
-		return true;
-	return strchr(name, ':') && *name != '.' && strchr(ipv6_alphabet, *name) &&
-	       (family == AF_INET || made_of(name, ipv6_alphabet));
-}
-
 static enum host_status find_name(struct visit *visit, const char *name, int family)
 {
 	union endpoint address;
 
-	if (!looks_numeric(name, family))
+	if (!hostdb_looks_numeric(name, family))
 		return hostdb_by_name(visit, name, family, MAP_NEVER);
 	if (endpoint_parse_address(name, &address) != LITERAL_OK || address.any.sa_family != family)
 		return HOST_NO_NAME;

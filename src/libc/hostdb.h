@@ -14,4 +14,7 @@ enum host_status hostdb_by_name(struct visit *visit, const char *name, int famil
 				enum mapping mapping);
 enum host_status hostdb_by_address(struct visit *visit, const union endpoint *address);
 
+/* What looks like an address should go to no service, even if it is not a valid one. */
+bool hostdb_looks_numeric(const char *name, int family);
+
 #endif

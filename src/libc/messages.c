@@ -21,6 +21,7 @@ struct job {
 	struct bytes verbatim; /* if not empty, it is relayed instead */
 
 	enum reason reason;
+	bool rejected;
 	size_t size; /* of the whole response; 0 without one */
 };
 
@@ -28,7 +29,7 @@ static void write_response(struct job *job, const struct outcome *outcome)
 {
 	const size_t capacity = (size_t)job->buffer.capacity;
 	const uint16_t type = job->request.types[0];
-	const uint64_t now = clock_now().ms;
+	const uint64_t now = clock_ms();
 	uint8_t *whole;
 
 	job->size = respond_write(&job->asker, outcome, type, now, job->buffer.data, capacity).size;
@@ -58,6 +59,7 @@ static void work(void *argument)
 	}
 	blocking_lookup(job->visit.view.watch, &job->request, &outcome);
 	job->reason = outcome.answers[0]->reason;
+	job->rejected = outcome.rejected;
 	write_response(job, &outcome);
 	outcome_clear(&outcome);
 }
@@ -70,8 +72,8 @@ static int run(struct job *job)
 
 	visit_wait(&job->visit, work, job);
 	visit_end(&job->visit);
-	if (!job->size || (reason_verdict(job->reason) == VERDICT_INDETERMINATE &&
-			   job->reason != REASON_SERVER_REJECTS_FORMAT)) {
+	if (!job->size ||
+	    (reason_verdict(job->reason) == VERDICT_INDETERMINATE && !job->rejected)) {
 		errno = job->reason == REASON_UNREACHABLE ? ECONNREFUSED : ETIMEDOUT;
 		if (job->reason == REASON_NO_RESOURCES)
 			errno = ENOMEM;

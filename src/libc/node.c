@@ -57,18 +57,33 @@ static int code_for(enum host_status status, int family, int flags)
 	}
 }
 
+static void drop_mapped_unless_alone(struct host *host)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < host->address_count; i++)
+		if (!IN6_IS_ADDR_V4MAPPED(&host->addresses[i].v6.sin6_addr))
+			host->addresses[kept++] = host->addresses[i];
+	if (kept)
+		host->address_count = kept;
+}
+
 static int add_looked_up(struct visit *visit, const char *name, int family, int flags)
 {
 	struct host *host = &visit->host;
 	enum mapping mapping = MAP_NEVER;
 	enum host_status status;
 
+	if (family == AF_INET && !(flags & AI_CANONNAME) && hostdb_looks_numeric(name, family))
+		return EAI_NONAME;
 	if (family == AF_INET6 && flags & AI_V4MAPPED)
 		mapping = flags & AI_ALL ? MAP_ALWAYS : MAP_IF_NONE;
 	status = hostdb_by_name(visit, name, family, mapping);
 	for (size_t i = 0; i < host->address_count && family == AF_INET6; i++)
 		if (host->addresses[i].any.sa_family == AF_INET)
 			host->addresses[i] = mapped(&host->addresses[i]);
+	if (mapping == MAP_IF_NONE)
+		drop_mapped_unless_alone(host);
 	return code_for(status, family, flags);
 }
 
@@ -77,6 +92,11 @@ static bool is_ascii(const char *name)
 	while (*name && !(*name & 0x80))
 		name++;
 	return !*name;
+}
+
+bool node_needs_locale(const char *name, int flags)
+{
+	return (flags & AI_IDN && !is_ascii(name)) || (flags & AI_CANONIDN && flags & AI_CANONNAME);
 }
 
 static int add_named(struct visit *visit, const char *name, int family, int flags)

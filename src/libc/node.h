@@ -13,6 +13,9 @@
 #define EAI_IDN_ENCODE EAI_NONAME
 #endif
 
+/* Whether the result may depend on the calling thread's locale. */
+bool node_needs_locale(const char *name, int flags);
+
 /*
  * Fills the visit's host with addresses of the family asked for, best first. Its first name is the
  * canonical one, unless `name` is NULL. Returns 0 or an EAI_ code.

@@ -25,17 +25,25 @@ static const struct kind {
 #endif
 };
 
-bool ports_is_numeric(const char *service, int *number)
+static bool is_numeric(const char *service, int *number)
 {
-	const int saved_errno = errno;
-	unsigned long value = 0;
-	char *end = NULL;
+	int saved_errno;
+	char *end;
 
-	if (service)
-		value = strtoul(service, &end, 10);
+	*number = 0;
+	if (!service)
+		return true;
+	saved_errno = errno;
+	*number = (int)strtoul(service, &end, 10);
 	errno = saved_errno;
-	*number = (int)value;
-	return !end || !*end;
+	return !*end;
+}
+
+bool ports_break_flags(const char *service, const struct addrinfo *hints)
+{
+	int number;
+
+	return hints->ai_flags & AI_NUMERICSERV && !is_numeric(service, &number);
 }
 
 static bool suits(const struct kind *kind, const struct addrinfo *hints)
@@ -63,14 +71,16 @@ int ports_for(const char *service, const struct addrinfo *hints, struct ports *o
 	const bool one_kind = hints->ai_socktype || hints->ai_protocol;
 	int value;
 	/* As in glibc, a negative number is a name, and one past 65535 wraps. */
-	const bool numeric = ports_is_numeric(service, &value) && value >= 0;
+	const bool numeric = is_numeric(service, &value) && value >= 0;
 	uint16_t number = (uint16_t)value;
 
+	if (ports_break_flags(service, hints))
+		return EAI_NONAME;
 	out->count = 0;
 	for (const struct kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++) {
 		if (!suits(kind, hints))
 			continue;
-		if (one_kind && kind->type == SOCK_RAW && service)
+		if (one_kind && kind->type == SOCK_RAW && service && *service)
 			return EAI_SERVICE;
 		if (numeric ? one_kind || kind->usual : find_port(service, kind, &number))
 			out->at[out->count++] = (struct port){

@@ -14,10 +14,10 @@ struct ports {
 	} at[7];
 };
 
-/* Whether `service`, which may be NULL, needs no lookup. If so, sets *number. */
-bool ports_is_numeric(const char *service, int *number);
+/* Whether `service` is a name although the flags ask for a number. */
+bool ports_break_flags(const char *service, const struct addrinfo *hints);
 
-/* Returns 0 or an EAI_ code. */
+/* `service` may be NULL or empty. Returns 0 or an EAI_ code. */
 MUST_CHECK int ports_for(const char *service, const struct addrinfo *hints, struct ports *out);
 
 #endif

@@ -106,7 +106,7 @@ bool sort_destinations(union endpoint *addresses, size_t count, const struct gai
 	candidates = memory_zeroed(count * sizeof *candidates);
 	if (!candidates)
 		return false;
-	now = clock_now().ms;
+	now = clock_ms();
 	for (size_t i = 0; i < count; i++) {
 		candidates[i].address = addresses[i];
 		assess(&candidates[i], conf, &probe, now);

@@ -2,12 +2,16 @@
 
 #include <time.h>
 
-struct moment clock_now(void)
+uint64_t clock_ms(void)
 {
 	struct timespec since_boot = { 0 };
 
 	clock_gettime(CLOCK_BOOTTIME, &since_boot);
-	return (struct moment){ .ms = 1 + (uint64_t)since_boot.tv_sec * MS_PER_SECOND +
-				      (uint64_t)since_boot.tv_nsec / 1000000,
-				.date = time(NULL) };
+	return 1 + (uint64_t)since_boot.tv_sec * MS_PER_SECOND +
+	       (uint64_t)since_boot.tv_nsec / 1000000;
+}
+
+struct moment clock_now(void)
+{
+	return (struct moment){ clock_ms(), time(NULL) };
 }

@@ -14,6 +14,7 @@ struct moment {
 };
 
 struct moment clock_now(void);
+uint64_t clock_ms(void);
 
 static inline uint64_t seconds_to_ms(uint32_t seconds)
 {

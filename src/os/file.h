@@ -12,6 +12,11 @@ struct file_stamp {
 struct file_stamp file_stamp_of(const char *path);
 bool file_stamp_equal(const struct file_stamp *a, const struct file_stamp *b);
 
+static inline bool file_stamp_same_file(const struct file_stamp *a, const struct file_stamp *b)
+{
+	return a->device == b->device && a->inode == b->inode;
+}
+
 static inline bool file_stamp_exists(const struct file_stamp *stamp)
 {
 	return stamp->device || stamp->inode;

@@ -4,6 +4,7 @@
 #include <limits.h>
 #include <pthread.h>
 
+#include "crypto/crypto.h"
 #include "resolver/relay.h"
 #include "resolver/report.h"
 #include "resolver/sockets.h"
@@ -15,6 +16,7 @@ struct call {
 	struct exchange *relay;
 	struct moment now;
 	int saved_errno, cancel_state;
+	bool crypto_tried;
 };
 
 static bool call_begin(struct call *call, struct watch *watch)
@@ -22,7 +24,7 @@ static bool call_begin(struct call *call, struct watch *watch)
 	*call = (struct call){ .saved_errno = errno, .now = clock_now() };
 	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &call->cancel_state);
 	call->resolver = watch_resolver(watch, call->now.ms);
-	sockets_init(&call->sockets, call->resolver ? &call->resolver->settings : NULL);
+	sockets_init(&call->sockets, call->resolver);
 	return call->resolver;
 }
 
@@ -60,7 +62,7 @@ static bool call_wait(struct call *call, uint64_t until)
 {
 	struct pollfd *entries;
 	size_t count = sockets_to_poll(&call->sockets, &entries);
-	uint64_t now = clock_now().ms;
+	uint64_t now = clock_ms();
 	int error = poll_cancellably(call, entries, count,
 				     until > now ? (int)min_u64(until - now, INT_MAX) : 0);
 
@@ -68,6 +70,16 @@ static bool call_wait(struct call *call, uint64_t until)
 	if (!error)
 		sockets_deliver(&call->sockets, call->now.ms);
 	return !error || error == EINTR;
+}
+
+static bool await_lookup(struct call *call)
+{
+	/* The queries are out, so loading costs nothing until their replies are in. */
+	if (!call->crypto_tried && lookup_expects_signatures(call->lookup)) {
+		call->crypto_tried = true;
+		crypto_prepare();
+	}
+	return call_wait(call, lookup_next_time(call->lookup));
 }
 
 void blocking_lookup(struct watch *watch, const struct request *request, struct outcome *outcome)
@@ -78,14 +90,15 @@ void blocking_lookup(struct watch *watch, const struct request *request, struct 
 	if (call_begin(&call, watch))
 		call.lookup = lookup_new(call.resolver, &call.sockets.network, request, call.now);
 	while (call.lookup && !(ended = lookup_run(call.lookup, call.now, outcome)) &&
-	       call_wait(&call, lookup_next_time(call.lookup)))
+	       await_lookup(&call))
 		;
 	if (ended)
 		report_outcome(&call.resolver->settings, outcome, call.now.ms);
 	else
-		*outcome = (struct outcome){ request->name,
-					     { answer_no_resources(),
-					       request->types[1] ? answer_no_resources() : NULL } };
+		*outcome = (struct outcome){ .name = request->name,
+					     .answers = { answer_no_resources(),
+							  request->types[1] ? answer_no_resources()
+									    : NULL } };
 	/* Someone may be about to mend the files and try again. */
 	if (reason_fails(outcome_main(outcome)->reason))
 		watch_hasten(watch);

@@ -108,6 +108,28 @@ void errand_set_time(struct errand *errand, struct moment now)
 	errand->validator.date = settings_date(&errand->resolver->settings, now.date);
 }
 
+bool errand_recall(struct errand *errand, struct name name, uint16_t type)
+{
+	static const struct subnet none;
+	struct validated_store *store = &errand->resolver->validated;
+	const struct answer *answer;
+
+	if (!errand->network->recall)
+		return false;
+	lock_take();
+	answer = validated_find(store, name, type, &none, errand->now);
+	lock_release();
+	if (!answer && (answer = errand->network->recall(errand->network, name, type))) {
+		lock_take();
+		validated_add(store, answer, &none, errand->now);
+		lock_release();
+	}
+	if (!answer)
+		return false;
+	answer_release(answer);
+	return true;
+}
+
 void errand_step(struct errand *errand)
 {
 	const unsigned before = errand->events;

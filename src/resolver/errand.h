@@ -23,7 +23,7 @@ struct errand {
 	struct task *tasks, **tasks_end;
 	unsigned guesses;
 	unsigned events; /* counts tasks made, finished or newly needed */
-	bool can_wake;
+	bool can_wake, expects_signatures;
 };
 
 /* `errand` points into itself, and so must not be moved. It borrows `resolver` and `network`. */
@@ -37,6 +37,9 @@ void errand_set_time(struct errand *errand, struct moment now);
 
 /* The task for this question, new or not. It lasts as long as the errand. NULL without memory. */
 struct task *errand_ask(struct errand *errand, const struct flight_key *key, enum purpose purpose);
+
+/* Brings what other processes know of this question into our cache. Returns whether they do. */
+bool errand_recall(struct errand *errand, struct name name, uint16_t type);
 
 /* Lets the tasks work. Call it again while `events` grows, until the caller has its answers. */
 void errand_step(struct errand *errand);

@@ -34,6 +34,21 @@ static void guess(struct errand *errand, struct name name, uint16_t type)
 	errand->guesses += errand->events != before;
 }
 
+/* Other processes may know the domain, and then there is nothing to guess. */
+static struct finding nearest_zone(struct errand *errand, struct name name, struct name anchor,
+				   unsigned domain_depth)
+{
+	struct finding nearest = chain_nearest(&errand->validator, name, anchor);
+	bool recalled = false;
+
+	if (nearest.reason != REASON_VALIDATED || nearest.zone.labels >= domain_depth)
+		return nearest;
+	for (unsigned depth = min_u32(domain_depth + 1, name.labels); depth > nearest.zone.labels;
+	     depth--)
+		recalled |= errand_recall(errand, name_suffix(name, depth), TYPE_DS);
+	return recalled ? chain_nearest(&errand->validator, name, anchor) : nearest;
+}
+
 void guess_chain(struct errand *errand, struct name name, uint16_t type)
 {
 	const struct validator *validator = &errand->validator;
@@ -45,12 +60,13 @@ void guess_chain(struct errand *errand, struct name name, uint16_t type)
 		return;
 	if (type == TYPE_DS)
 		name = name_parent(name);
-	nearest = chain_nearest(validator, name, policy.zone);
+	last = min_u32(registered_depth(name), name.labels);
+	nearest = nearest_zone(errand, name, policy.zone, last);
 	if (nearest.reason != REASON_VALIDATED ||
 	    (!nearest.zone.labels && chain_knows_tld_absent(validator, name)))
 		return;
+	errand->expects_signatures = true;
 	guess(errand, nearest.zone, TYPE_DNSKEY);
-	last = min_u32(registered_depth(name), name.labels);
 	/* A domain that was denied, or found to be no zone, is as good as known. */
 	if (nearest.zone.labels >= last ||
 	    validator->find(errand, name_suffix(name, last), TYPE_DS, false))

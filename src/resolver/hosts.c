@@ -2,33 +2,42 @@
 
 #include "config/host_aliases.h"
 
-bool request_from_text(struct request *request, const char *text, unsigned scope)
+/* glibc's host functions search for a nickname's target as if it had been typed; res_search does
+ * not. */
+static bool read_name(struct request *request, const char *text, unsigned scope,
+		      bool searches_target)
 {
 	bool absolute;
 
 	if (!name_parse(&request->name, text, &absolute))
 		return false;
-	if (!absolute && scope && request->name.labels == 1)
-		absolute = host_aliases_expand(text, &request->name);
+	if (!absolute && scope && request->name.labels == 1 &&
+	    host_aliases_expand(text, &request->name, &absolute))
+		absolute |= !searches_target;
 	request->search = absolute ? 0 : scope;
 	return true;
 }
 
-enum host_status host_status_of(const struct answer *answer)
+bool request_from_text(struct request *request, const char *text, unsigned scope)
 {
-	switch (answer->reason) {
-	case REASON_NO_RESOURCES:
+	return read_name(request, text, scope, false);
+}
+
+static enum host_status status_of_miss(const struct outcome *outcome)
+{
+	const struct answer *answer = outcome_main(outcome);
+
+	if (answer->reason == REASON_NO_RESOURCES)
 		return HOST_NO_RESOURCES;
-	case REASON_SERVER_REJECTS_FORMAT:
+	if (outcome->rejected)
 		return HOST_REJECTED;
-	default:
-		break;
-	}
 	if (reason_fails(answer->reason))
 		return reason_verdict(answer->reason) == VERDICT_BOGUS ? HOST_BOGUS
 								       : HOST_TRY_AGAIN;
 	if (answer->rcode == RCODE_NXDOMAIN)
 		return HOST_NO_NAME;
+	if (answer_has_data(answer))
+		return HOST_REJECTED;
 	return answer->records.count ? HOST_DANGLING : HOST_NO_DATA;
 }
 
@@ -75,7 +84,7 @@ static void add_addresses(struct host *host, const struct answer *answer)
 static enum host_status conclude(struct host *host, struct outcome *outcome)
 {
 	enum host_status status = HOST_FOUND;
-	const uint64_t now = clock_now().ms;
+	const uint64_t now = clock_ms();
 
 	host->ttl = INT32_MAX;
 	for (size_t i = 0; i < REQUEST_TYPES_MAX && outcome->answers[i]; i++)
@@ -84,7 +93,7 @@ static enum host_status conclude(struct host *host, struct outcome *outcome)
 	if (host->incomplete)
 		status = HOST_NO_RESOURCES;
 	else if (!host->name_count)
-		status = host_status_of(outcome_main(outcome));
+		status = status_of_miss(outcome);
 	if (status != HOST_FOUND)
 		host_clear(host);
 	outcome_clear(outcome);
@@ -98,7 +107,7 @@ enum host_status dns_host_by_name(struct watch *watch, const char *text, int fam
 					      family == AF_UNSPEC ? TYPE_AAAA : 0 } };
 	struct outcome outcome;
 
-	if (!request_from_text(&request, text, scope) || !name_is_hostname(name_of(&request.name)))
+	if (!read_name(&request, text, scope, true) || !name_is_hostname(name_of(&request.name)))
 		return HOST_NO_NAME;
 	blocking_lookup(watch, &request, &outcome);
 	for (size_t i = 0; i < REQUEST_TYPES_MAX; i++) {

@@ -17,7 +17,4 @@ MUST_CHECK enum host_status dns_host_by_name(struct watch *watch, const char *te
 MUST_CHECK enum host_status dns_host_by_address(struct watch *watch, const union endpoint *address,
 						struct host *host);
 
-/* What an answer without the wanted data means. */
-enum host_status host_status_of(const struct answer *answer);
-
 #endif

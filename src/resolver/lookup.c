@@ -221,8 +221,9 @@ static bool advance_legs(struct lookup *lookup)
 	return ended;
 }
 
-static void keep_as_best(struct lookup *lookup)
+static void keep_as_best(struct lookup *lookup, bool rejected)
 {
+	lookup->best.rejected = rejected;
 	outcome_clear(&lookup->best);
 	name_store(&lookup->best.name, name_of(&lookup->name));
 	for (size_t i = 0; i < lookup->leg_count; i++)
@@ -255,13 +256,15 @@ static enum turn take_turn(struct lookup *lookup)
 {
 	const struct answer *answer;
 	enum miss miss;
-	bool missed;
+	bool missed, rejected;
 
 	if (!advance_legs(lookup))
 		return TURN_WAIT;
 	answer = weightier(lookup->legs[0].answer, lookup->legs[1].answer);
 	missed = as_miss(lookup, answer, &miss);
-	if (missed && reason_fails(answer->reason) && search_has_more(&lookup->search)) {
+	rejected = answer->reason == REASON_SERVER_REJECTS_FORMAT;
+	if (missed && reason_fails(answer->reason) &&
+	    (rejected || search_has_more(&lookup->search))) {
 		enum reason protection = protection_of_name(lookup);
 
 		if (!protection)
@@ -269,7 +272,7 @@ static enum turn take_turn(struct lookup *lookup)
 		missed = reason_is_insecure(protection);
 	}
 	if (!missed || search_missed(&lookup->search, miss))
-		keep_as_best(lookup);
+		keep_as_best(lookup, rejected && missed);
 	for (size_t i = 0; i < lookup->leg_count; i++)
 		set_answer(&lookup->legs[i], NULL);
 	return missed && start_next_name(lookup) ? TURN_NEXT_NAME : TURN_END;
@@ -302,4 +305,9 @@ uint64_t lookup_next_time(const struct lookup *lookup)
 
 	return lookup->patience_ends > lookup->errand.now ? min_u64(soonest, lookup->patience_ends)
 							  : soonest;
+}
+
+bool lookup_expects_signatures(const struct lookup *lookup)
+{
+	return lookup->errand.expects_signatures;
 }

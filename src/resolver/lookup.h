@@ -22,6 +22,8 @@ struct request {
 struct outcome {
 	struct name_buf name; /* that the answers are for, in the caller's letter case */
 	const struct answer *answers[REQUEST_TYPES_MAX]; /* the second may be NULL */
+	/* FORMERR, which libc takes as final, for a name whose denial could be forged anyway. */
+	bool rejected;
 };
 
 void outcome_clear(struct outcome *outcome);
@@ -42,5 +44,8 @@ void lookup_free(struct lookup *lookup);
 MUST_CHECK bool lookup_run(struct lookup *lookup, struct moment now, struct outcome *outcome);
 
 uint64_t lookup_next_time(const struct lookup *lookup);
+
+/* Whether it has asked something that will take a signature to settle. */
+bool lookup_expects_signatures(const struct lookup *lookup);
 
 #endif

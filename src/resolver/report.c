@@ -43,7 +43,7 @@ void report_discard(const struct settings *settings, const union endpoint *serve
 	char line[LOG_LINE_MAX];
 	struct text text = text_over(line, sizeof line);
 
-	if (settings->log != LOG_DISCARDS || !log_admits(LOG_LEVEL_INFO, clock_now().ms))
+	if (settings->log != LOG_DISCARDS || !log_admits(LOG_LEVEL_INFO, clock_ms()))
 		return;
 	text_add(&text, "discarded a packet from ");
 	endpoint_print(&text, server);

@@ -6,6 +6,7 @@
 #define STUBBORN_RESOLVER_RESOLVER_H
 
 #include "cache/habits.h"
+#include "cache/shared.h"
 #include "cache/unvalidated.h"
 #include "cache/validated.h"
 #include "config/load.h"
@@ -16,6 +17,7 @@ struct resolver {
 	atomic_uint references;
 	struct settings settings;
 	struct source_stamps stamps;
+	struct shared_store shared;
 
 	/* Under the lock. */
 	struct upstream upstream;

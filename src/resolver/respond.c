@@ -105,12 +105,14 @@ static void add_edns(struct composer *composer, const struct asker *asker,
 	compose_edns(composer, &edns, 0);
 }
 
-static uint16_t rcode_for(const struct asker *asker, const struct answer *answer)
+static uint16_t rcode_for(const struct asker *asker, const struct outcome *outcome)
 {
+	const struct answer *answer = outcome->answers[0];
+
 	/* RFC 9824 5: whoever gets the proof must get the code that it proves. */
 	if (answer->compact && asker->dnssec_ok)
 		return RCODE_NOERROR;
-	return answer->reason == REASON_SERVER_REJECTS_FORMAT ? RCODE_FORMERR : answer->rcode;
+	return outcome->rejected ? RCODE_FORMERR : answer->rcode;
 }
 
 struct bytes respond_write(const struct asker *asker, const struct outcome *outcome, uint16_t type,
@@ -121,7 +123,7 @@ struct bytes respond_write(const struct asker *asker, const struct outcome *outc
 		.id = asker->id,
 		.flags = (uint16_t)(FLAG_QR | FLAG_RA | (asker->flags & (FLAG_RD | FLAG_CD)) |
 				    (answer->reason == REASON_VALIDATED ? FLAG_AD : 0) |
-				    rcode_for(asker, answer)),
+				    rcode_for(asker, outcome)),
 		.questions = 1,
 		.name = outcome->name,
 		.type = type,

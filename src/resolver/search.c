@@ -32,7 +32,7 @@ bool search_next(struct search *search, struct name_buf *out)
 			name_of(&search->settings->search.at[search->next_domain++].name);
 
 		if (!domain.labels && give_as_given(search, out))
-			return true;
+			return search->on_domain = true;
 		if (domain.labels && name_join(out, search->name, search->name.labels, domain))
 			return search->on_domain = search->tried_domain = true;
 	}

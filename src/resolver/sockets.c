@@ -63,9 +63,11 @@ static enum opening open_socket(struct network *network, struct attempt *attempt
 		channel_close(&slot->channel);
 		result = OPENING_NO_RESOURCES;
 	}
-	if (result == OPENING_OK)
-		slot->attempt = attempt;
-	return result;
+	if (result != OPENING_OK)
+		return result;
+	slot->attempt = attempt;
+	archive_note_socket(&sockets->archive, slot->channel.fd);
+	return OPENING_OK;
 }
 
 static void close_socket(struct network *network, struct attempt *attempt)
@@ -87,7 +89,7 @@ static bool fill_random(struct network *network, void *buffer, size_t size)
 static void log_discard(struct network *network, const union endpoint *server, struct name name,
 			enum discard why)
 {
-	report_discard(((struct sockets *)network)->settings, server, name, why);
+	report_discard(&((struct sockets *)network)->archive.resolver->settings, server, name, why);
 }
 
 static bool prepare_wake(struct network *network)
@@ -104,15 +106,25 @@ static void wake(struct network *network)
 	eventfd_write(((struct sockets *)network)->wake_fd, 1);
 }
 
-void sockets_init(struct sockets *sockets, const struct settings *settings)
+static const struct answer *recall(struct network *network, struct name name, uint16_t type)
+{
+	return archive_recall(&((struct sockets *)network)->archive, name, type);
+}
+
+static void remember(struct network *network, const struct answer *answer)
+{
+	archive_remember(&((struct sockets *)network)->archive, answer);
+}
+
+void sockets_init(struct sockets *sockets, struct resolver *resolver)
 {
 	*sockets = (struct sockets){
 		.network = { open_socket, close_socket, fill_random, log_discard, prepare_wake,
-			     wake, (uintptr_t)pthread_self(), true },
-		.settings = settings,
+			     wake, (uintptr_t)pthread_self(), true, recall, remember },
 		.wake_fd = -1,
 		.epoll_fd = -1,
 	};
+	archive_init(&sockets->archive, resolver);
 }
 
 void sockets_clear(struct sockets *sockets)
@@ -122,7 +134,8 @@ void sockets_clear(struct sockets *sockets)
 	memory_free(sockets->slots);
 	memory_free(sockets->polled);
 	memory_free(sockets->scratch);
-	sockets_init(sockets, sockets->settings);
+	archive_close(&sockets->archive);
+	sockets_init(sockets, NULL);
 }
 
 /* Open slots are packed to the front: poll refuses more entries than the descriptor limit. */

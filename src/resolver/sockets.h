@@ -4,12 +4,12 @@
 
 #include <poll.h>
 
-#include "config/settings.h"
 #include "exchange/network.h"
+#include "resolver/archive.h"
 
 struct sockets {
 	struct network network; /* first, so that the two convert */
-	const struct settings *settings;
+	struct archive archive;
 	struct slot {
 		struct attempt *attempt; /* NULL if the slot is free */
 		struct channel channel;
@@ -23,9 +23,9 @@ struct sockets {
 };
 
 /* Makes no system call and allocates nothing, so that a cache hit pays for neither. */
-void sockets_init(struct sockets *sockets, const struct settings *settings);
+void sockets_init(struct sockets *sockets, struct resolver *resolver);
 
-/* Free the lookups that use it first. */
+/* Free the lookups that use it first, and release the resolver afterwards. */
 void sockets_clear(struct sockets *sockets);
 
 /* Sets *entries to what should be polled now, and returns how many. */

@@ -160,6 +160,9 @@ static void begin(struct task *task)
 	struct errand *errand = task->errand;
 	enum reason failure = REASON_NONE;
 
+	/* Answers for a subnet stay in the process. */
+	if (!task->key.subnet.family)
+		errand_recall(errand, task->key.name, task->key.type);
 	while (task->state == TASK_NEW && !failure) {
 		enum habit habit = HABIT_UNKNOWN;
 		const struct answer *answer;
@@ -234,6 +237,7 @@ static void store(const struct task *task, const struct inquiry_result *result)
 
 static void ask(struct task *task)
 {
+	struct network *network = task->errand->network;
 	struct inquiry_result result;
 	bool shared;
 
@@ -249,6 +253,8 @@ static void ask(struct task *task)
 		store(task, &result);
 	flight_end(&task->errand->resolver->flights, &task->flight, shared ? result.answer : NULL);
 	lock_release();
+	if (network->remember && !task->flight.key.subnet.family)
+		network->remember(network, result.answer);
 	answer_release(result.unchecked.as_answer);
 	task->state = TASK_NEW;
 	finish(task, result.answer);

@@ -54,8 +54,13 @@ static struct resolver *load(const struct watch *watch, uint64_t now, unsigned *
 		settings_load(&settings, &sources, &stamps);
 		resolver = resolver_new(&settings, seed);
 	}
-	if (resolver)
+	if (resolver) {
+		const struct surroundings surroundings =
+			surroundings_now(&resolver->settings, clock_now());
+
 		resolver->stamps = stamps;
+		shared_init(&resolver->shared, &resolver->settings, &surroundings);
+	}
 	clear_sources(&sources);
 	return resolver;
 }
@@ -78,6 +83,7 @@ static struct resolver *replace(struct watch *watch, struct resolver *old, uint6
 	lock_take();
 	if (fresh && watch->current == old && watch->edition == edition) {
 		watch->current = fresh;
+		atomic_fetch_add(&watch->epoch, old != NULL);
 		spare = old;
 	}
 	current = watch->current ? watch->current : fresh;
@@ -91,6 +97,21 @@ static struct resolver *replace(struct watch *watch, struct resolver *old, uint6
 	return current;
 }
 
+static bool is_outdated(const struct resolver *resolver)
+{
+	struct surroundings now;
+
+	switch (settings_freshness(&resolver->settings, &resolver->stamps)) {
+	case FILES_CHANGED:
+		return true;
+	case FILES_OUT_OF_REACH:
+		return false;
+	default:
+		now = surroundings_now(&resolver->settings, clock_now());
+		return surroundings_differ(&resolver->shared.surroundings, &now);
+	}
+}
+
 struct resolver *watch_resolver(struct watch *watch, uint64_t now)
 {
 	struct resolver *resolver;
@@ -102,7 +123,7 @@ struct resolver *watch_resolver(struct watch *watch, uint64_t now)
 	if (due)
 		watch->next_check = now + CHECK_INTERVAL;
 	lock_release();
-	if (resolver && !(due && settings_outdated(&resolver->settings, &resolver->stamps)))
+	if (resolver && !(due && is_outdated(resolver)))
 		return resolver;
 	return replace(watch, resolver, now);
 }
@@ -118,6 +139,7 @@ bool watch_supply(struct watch *watch, enum source source, const char *text)
 	replaced = watch->sources.text[source];
 	watch->sources.text[source] = copy;
 	watch->edition++;
+	atomic_fetch_add(&watch->epoch, 1);
 	outdated = watch->current;
 	watch->current = NULL;
 	lock_release();

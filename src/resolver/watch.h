@@ -9,7 +9,8 @@ struct watch {
 	struct sources sources;
 	struct resolver *current;
 	uint64_t next_check;
-	unsigned edition; /* of `sources` */
+	unsigned edition;  /* of `sources` */
+	atomic_uint epoch; /* changes when earlier results stop applying */
 };
 
 /* The watch that the libc front ends share. */

@@ -1,0 +1,124 @@
+#include "cache/page.h"
+
+#include "base/hash.h"
+#include "wire/reader.h"
+#include "wire/writer.h"
+
+/* size (2), checksum (8); and under the checksum: tag (4), type (2), born (8), boot (8), TTL (4).
+ */
+enum { SIZE_FIELD = 2, CHECKSUM_FIELD = 8, FIXED_FIELDS = 26, CLOCK_SLACK = 2 };
+
+static uint64_t read_u64(struct reader *reader)
+{
+	uint64_t high = reader_u32(reader);
+
+	return high << 32 | reader_u32(reader);
+}
+
+static void write_u64(struct writer *writer, uint64_t value)
+{
+	writer_u32(writer, (uint32_t)(value >> 32));
+	writer_u32(writer, (uint32_t)value);
+}
+
+/* Lets a scan pass over other keys without summing them. */
+static uint32_t tag_of(const struct page_key *key)
+{
+	return (uint32_t)name_hash(key->name, key->context + key->type);
+}
+
+/* The date at which the boot clock read 0. A step of either clock changes it, and so does a reboot.
+ */
+static uint64_t boot_date(struct moment now)
+{
+	return (uint64_t)now.date - now.ms / MS_PER_SECOND;
+}
+
+static bool has_tag(struct bytes stored, uint32_t tag)
+{
+	struct reader reader = reader_over(stored);
+
+	read_u64(&reader);
+	return reader_u32(&reader) == tag;
+}
+
+static bool unpack(struct bytes stored, const struct page_key *key, struct moment now,
+		   struct page_entry *out)
+{
+	struct reader reader = reader_over(stored);
+	const uint64_t checksum = read_u64(&reader);
+	const struct bytes body = reader_rest(&reader);
+	uint64_t boot;
+	uint16_t type;
+
+	if (checksum != hash_bytes(key->context, body))
+		return false;
+	reader = reader_over(body);
+	reader_u32(&reader);
+	type = reader_u16(&reader);
+	out->born = read_u64(&reader);
+	boot = read_u64(&reader);
+	out->ttl = reader_u32(&reader);
+	if (type != key->type || !name_equal(reader_plain_name(&reader), key->name) ||
+	    reader.failed)
+		return false;
+	out->content = reader_rest(&reader);
+	return boot_date(now) - boot + CLOCK_SLACK <= 2 * (uint64_t)CLOCK_SLACK &&
+	       now.ms >= out->born && now.ms - out->born < seconds_to_ms(out->ttl);
+}
+
+bool page_find(const uint8_t page[PAGE_SIZE_BYTES], const struct page_key *key, struct moment now,
+	       struct page_entry *out)
+{
+	struct reader reader = reader_over(bytes_of(page, PAGE_SIZE_BYTES));
+	const uint32_t tag = tag_of(key);
+
+	for (struct bytes stored; (stored = reader_counted16(&reader)).size;)
+		if (has_tag(stored, tag) && unpack(stored, key, now, out))
+			return true;
+	return false;
+}
+
+/* Packs to the front the entries to keep, as far as they fit in `room`. Returns their size. */
+static size_t compact(uint8_t page[PAGE_SIZE_BYTES], uint32_t unwanted_tag, size_t room)
+{
+	struct reader reader = reader_over(bytes_of(page, PAGE_SIZE_BYTES));
+	size_t kept = 0;
+
+	for (struct bytes stored;
+	     (stored = reader_counted16(&reader)).size > CHECKSUM_FIELD + FIXED_FIELDS;) {
+		const size_t size = SIZE_FIELD + stored.size;
+
+		if (has_tag(stored, unwanted_tag) || size > room - kept)
+			continue;
+		if (page + kept != stored.data - SIZE_FIELD)
+			memmove(page + kept, stored.data - SIZE_FIELD, size);
+		kept += size;
+	}
+	return kept;
+}
+
+void page_put(uint8_t page[PAGE_SIZE_BYTES], const struct page_key *key,
+	      const struct page_entry *entry, struct moment now)
+{
+	const size_t head = SIZE_FIELD + CHECKSUM_FIELD;
+	const size_t size = head + FIXED_FIELDS + key->name.size + entry->content.size;
+	struct writer body = writer_over(page + head, size - head), front = writer_over(page, head);
+	const uint32_t tag = tag_of(key);
+	size_t kept;
+
+	if (entry->content.size > PAGE_CONTENT_MAX)
+		return;
+	kept = compact(page, tag, PAGE_SIZE_BYTES - size);
+	memmove(page + size, page, kept);
+	memset(page + size + kept, 0, PAGE_SIZE_BYTES - size - kept);
+	writer_u32(&body, tag);
+	writer_u16(&body, key->type);
+	write_u64(&body, entry->born);
+	write_u64(&body, boot_date(now));
+	writer_u32(&body, entry->ttl);
+	writer_name(&body, key->name);
+	writer_bytes(&body, entry->content);
+	writer_u16(&front, (uint16_t)(size - SIZE_FIELD));
+	write_u64(&front, hash_bytes(key->context, writer_since(&body, 0)));
+}

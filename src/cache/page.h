@@ -1,0 +1,33 @@
+/*
+ * One page of the shared cache: entries back to back, latest first, each with its own checksum.
+ * Writers take no lock, so a page may hold anything. What does not check out is not there.
+ */
+#ifndef STUBBORN_CACHE_PAGE_H
+#define STUBBORN_CACHE_PAGE_H
+
+#include "os/clock.h"
+#include "wire/name.h"
+
+enum { PAGE_SIZE_BYTES = 4096, PAGE_CONTENT_MAX = 3700 };
+
+struct page_key {
+	uint64_t context; /* entries of another context are never found */
+	struct name name;
+	uint16_t type;
+};
+
+struct page_entry {
+	struct bytes content;
+	uint64_t born;
+	uint32_t ttl;
+};
+
+/* False if absent, damaged or expired, or if either clock has jumped since it was written. */
+MUST_CHECK bool page_find(const uint8_t page[PAGE_SIZE_BYTES], const struct page_key *key,
+			  struct moment now, struct page_entry *out);
+
+/* Replaces the entry for `key`. The earliest entries make room. */
+void page_put(uint8_t page[PAGE_SIZE_BYTES], const struct page_key *key,
+	      const struct page_entry *entry, struct moment now);
+
+#endif

@@ -1,0 +1,60 @@
+/*
+ * The cache that a user's processes share: a file of 256 pages, chosen by name. Only answers that
+ * passed validation enter it. Whatever is wrong with the file, the result is a miss.
+ */
+#ifndef STUBBORN_CACHE_SHARED_H
+#define STUBBORN_CACHE_SHARED_H
+
+#include "cache/page.h"
+#include "config/settings.h"
+#include "dnssec/answer.h"
+#include "os/runtime.h"
+
+/* What, besides the settings, decides whether cached data still applies. */
+struct surroundings {
+	uint64_t flush_mark, network_namespace;
+	bool namespace_by_socket;
+	int64_t boot_date;
+};
+
+struct surroundings surroundings_now(const struct settings *settings, struct moment now);
+bool surroundings_differ(const struct surroundings *a, const struct surroundings *b);
+
+/* One for each resolver. All zeros shares nothing. */
+struct shared_store {
+	uint64_t context; /* of all that can affect a verdict; 0 if nothing is shared */
+	struct surroundings surroundings;
+	/* Under the lock. */
+	struct runtime_file file;
+	uint64_t retry_time;
+};
+
+void shared_init(struct shared_store *store, const struct settings *settings,
+		 const struct surroundings *surroundings);
+
+/* One lookup's use of the file. It opens nothing until it must. Call these without the lock. */
+struct shared_visit {
+	struct shared_store *store;
+	struct shared_buffers *buffers;
+	int fd;
+	size_t page_index;
+	bool tried, dirty;
+};
+
+void shared_begin(struct shared_visit *visit, struct shared_store *store);
+
+/* Writes what was added, and closes the file. The visit may be used again. */
+void shared_end(struct shared_visit *visit);
+
+/* For the caller to release, or NULL. */
+MUST_CHECK const struct answer *shared_find(struct shared_visit *visit, struct name name,
+					    uint16_t type, struct moment now);
+
+/* Ignores an answer that did not pass, has no lifetime, or is too large for a page. */
+void shared_add(struct shared_visit *visit, const struct answer *answer, struct moment now);
+
+/* What is known of the servers, as opaque bytes. The view lasts until the next call. */
+struct bytes shared_find_servers(struct shared_visit *visit, struct moment now);
+void shared_add_servers(struct shared_visit *visit, struct bytes knowledge, struct moment now);
+
+#endif

@@ -1,0 +1,245 @@
+#include "os/runtime.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/hash.h"
+#include "base/text.h"
+
+#ifndef SO_NETNS_COOKIE
+#define SO_NETNS_COOKIE 71
+#endif
+
+#define PARENT "/run/stubborn"
+
+enum {
+	PATH_SIZE = 256,
+	OPEN_SAFELY = O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY,
+	OTHERS_ACCESS = S_IRWXG | S_IRWXO,
+};
+
+/* With mixed ids, what a less trusted user wrote could reach a more trusted one. */
+static bool sole_user(uid_t *user)
+{
+	uid_t real, saved;
+
+	return !getresuid(&real, user, &saved) && real == *user && saved == *user;
+}
+
+static bool path_of(uid_t user, bool in_session_directory, const char *file, char path[PATH_SIZE])
+{
+	const char *session = in_session_directory ? secure_getenv("XDG_RUNTIME_DIR") : NULL;
+	struct text text = text_over(path, PATH_SIZE);
+
+	if (in_session_directory && (!session || *session != '/'))
+		return false;
+	text_add(&text, session ? session : PARENT "/");
+	if (session)
+		text_add(&text, "/stubborn");
+	else
+		text_number(&text, user, 0);
+	text_add(&text, file);
+	return text.length < PATH_SIZE;
+}
+
+/* Returns `fd` if it is the user's alone, and of this type. Otherwise closes it. */
+static int if_private(int fd, uid_t user, mode_t type, struct stat *status)
+{
+	if (fd < 0 ||
+	    (!fstat(fd, status) && (status->st_mode & S_IFMT) == type && status->st_uid == user &&
+	     !(status->st_mode & OTHERS_ACCESS) && (type == S_IFDIR || status->st_nlink == 1)))
+		return fd;
+	close(fd);
+	errno = EPERM;
+	return -1;
+}
+
+/* Only root may own it, and no user may be able to rename another's directory in it. */
+static bool parent_is_sound(uid_t user)
+{
+	struct stat status;
+
+	if (!user && !mkdir(PARENT, S_IRWXU))
+		chmod(PARENT, S_ISVTX | S_IRWXU | OTHERS_ACCESS);
+	return !lstat(PARENT, &status) && S_ISDIR(status.st_mode) && !status.st_uid &&
+	       (status.st_mode & S_ISVTX || !(status.st_mode & (S_IWGRP | S_IWOTH)));
+}
+
+/* After su, the variable may still name another user's directory. */
+static bool session_is_own(uid_t user)
+{
+	const char *session = secure_getenv("XDG_RUNTIME_DIR");
+	struct stat status;
+
+	return session && !stat(session, &status) && status.st_uid == user &&
+	       !(status.st_mode & (S_IWGRP | S_IWOTH));
+}
+
+static int open_directory(uid_t user, bool in_session_directory)
+{
+	char path[PATH_SIZE];
+	struct stat status;
+	int fd;
+
+	if (!path_of(user, in_session_directory, "", path) ||
+	    !(in_session_directory ? session_is_own(user) : parent_is_sound(user))) {
+		errno = ENOENT;
+		return -1;
+	}
+	fd = open(path, O_RDONLY | O_DIRECTORY | OPEN_SAFELY);
+	if (fd < 0 && errno == ENOENT && (!mkdir(path, S_IRWXU) || errno == EEXIST))
+		fd = open(path, O_RDONLY | O_DIRECTORY | OPEN_SAFELY);
+	return if_private(fd, user, S_IFDIR, &status);
+}
+
+static int open_checked(uid_t user, bool in_session_directory, struct runtime_file *known)
+{
+	int directory = open_directory(user, in_session_directory), fd;
+	struct stat status;
+
+	if (directory < 0)
+		return -1;
+	fd = if_private(
+		openat(directory, "cache", O_RDWR | O_CREAT | OPEN_SAFELY, S_IRUSR | S_IWUSR), user,
+		S_IFREG, &status);
+	close(directory);
+	if (fd >= 0)
+		*known = (struct runtime_file){ status.st_dev, status.st_ino, user,
+						in_session_directory };
+	return fd;
+}
+
+static int open_known(const struct runtime_file *known)
+{
+	char path[PATH_SIZE];
+	struct stat status;
+	int fd;
+
+	if (!path_of(known->user, known->in_session_directory, "/cache", path))
+		return -1;
+	fd = if_private(open(path, O_RDWR | OPEN_SAFELY), known->user, S_IFREG, &status);
+	if (fd < 0 || (status.st_dev == known->device && status.st_ino == known->inode))
+		return fd;
+	close(fd);
+	return -1;
+}
+
+int runtime_open(struct runtime_file *known)
+{
+	uid_t user;
+	int fd = -1;
+
+	if (!sole_user(&user))
+		return -1;
+	if (known->inode && known->user == user)
+		fd = open_known(known);
+	if (fd < 0)
+		fd = open_checked(user, false, known);
+	return fd < 0 ? open_checked(user, true, known) : fd;
+}
+
+void runtime_close(int fd)
+{
+	close(fd);
+}
+
+/* Not through a mapping: that would raise SIGBUS in the host if the file were truncated. */
+void runtime_read(int fd, size_t offset, uint8_t *buffer, size_t size)
+{
+	ssize_t got = pread(fd, buffer, size, (off_t)offset);
+	size_t filled = got > 0 ? (size_t)got : 0;
+
+	memset(buffer + filled, 0, size - filled);
+}
+
+void runtime_write(int fd, size_t offset, struct bytes bytes)
+{
+	struct rlimit limit;
+
+	/* A write past the limit would raise SIGXFSZ. A failed or short one is a later miss. */
+	if (!getrlimit(RLIMIT_FSIZE, &limit) && offset + bytes.size <= limit.rlim_cur &&
+	    pwrite(fd, bytes.data, bytes.size, (off_t)offset) < 0)
+		return;
+}
+
+static uint64_t add_mark(uint64_t mark, uid_t user, bool in_session_directory, const char *path)
+{
+	char own[PATH_SIZE];
+	struct stat status;
+
+	if ((!path && !path_of(user, in_session_directory, "/flushed", own)) ||
+	    lstat(path ? path : own, &status) || status.st_uid != user)
+		return mark;
+	mark = hash_word(hash_word(mark, status.st_ino), (uint64_t)status.st_ctim.tv_sec);
+	return hash_word(mark, (uint64_t)status.st_ctim.tv_nsec);
+}
+
+uint64_t runtime_flush_mark(void)
+{
+	const uid_t user = geteuid();
+
+	return add_mark(add_mark(add_mark(0, 0, false, PARENT "/flushed"), user, false, NULL), user,
+			true, NULL);
+}
+
+/* A new file, and not a new date on the old one, which might not differ within a clock tick. */
+static int renew_mark(int directory, const char *path)
+{
+	int fd;
+
+	if (unlinkat(directory, path, 0) && errno != ENOENT)
+		return errno;
+	fd = openat(directory, path, O_WRONLY | O_CREAT | OPEN_SAFELY, S_IRUSR | S_IWUSR);
+	return fd < 0 || close(fd) ? errno : 0;
+}
+
+static int flush_directory(uid_t user, bool in_session_directory)
+{
+	int directory = open_directory(user, in_session_directory), error;
+
+	if (directory < 0)
+		return errno;
+	error = unlinkat(directory, "cache", 0) && errno != ENOENT
+			? errno
+			: renew_mark(directory, "flushed");
+	close(directory);
+	return error;
+}
+
+int runtime_flush(void)
+{
+	const uid_t user = geteuid();
+	const int usual = flush_directory(user, false), session = flush_directory(user, true);
+
+	if (!user && !usual)
+		return renew_mark(AT_FDCWD, PARENT "/flushed");
+	if (!usual || !session)
+		return 0;
+	return usual == ENOENT ? session : usual;
+}
+
+uint64_t runtime_namespace_of(int fd)
+{
+	uint64_t cookie = 0;
+	socklen_t size = sizeof cookie;
+
+	return getsockopt(fd, SOL_SOCKET, SO_NETNS_COOKIE, &cookie, &size) ? 0 : cookie;
+}
+
+/* The cookie is better: a later namespace may get the same inode number. */
+uint64_t runtime_namespace(bool *by_socket)
+{
+	int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	uint64_t cookie = fd < 0 ? 0 : runtime_namespace_of(fd);
+	struct stat status;
+
+	if (fd >= 0)
+		close(fd);
+	*by_socket = cookie;
+	return cookie || stat("/proc/thread-self/ns/net", &status) ? cookie : status.st_ino;
+}

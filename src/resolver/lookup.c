@@ -174,7 +174,7 @@ static void advance_leg(struct lookup *lookup, struct leg *leg)
 static enum reason protection_of_name(struct lookup *lookup)
 {
 	const struct validator *validator = &lookup->errand.validator;
-	const struct name name = name_of(&lookup->name);
+	struct name name = name_of(&lookup->name);
 	const uint16_t type = lookup->request.types[0];
 	struct finding policy = policy_for(validator->settings, validator->date, name, type);
 
@@ -182,7 +182,11 @@ static enum reason protection_of_name(struct lookup *lookup)
 		return REASON_DNSSEC_OFF;
 	if (policy.reason)
 		return policy.reason;
-	return chain_walk(validator, type == TYPE_DS ? name_parent(name) : name, policy.zone)
+	if (type == TYPE_DS)
+		name = name_parent(name);
+	/* With no other name to try, the difference is not worth a query. */
+	return (search_has_more(&lookup->search) ? chain_walk : chain_nearest)(validator, name,
+									       policy.zone)
 		.reason;
 }
 

@@ -99,6 +99,10 @@ uninstall-hook:
 	$(each_man_link) rm -f "$$link"; done; done
 	rm -f '$(DESTDIR)$(libdir)/libstubborn.so'
 
+.PHONY: bench
+bench:
+	MAKEFLAGS= $(srcdir)/bench/run
+
 check_PROGRAMS =
 TESTS = $(check_PROGRAMS)
 if CRITERION

@@ -28,3 +28,8 @@ build_in() (
 	fi
 	quietly make -j"$(nproc)"
 )
+
+# Warnings are errors in CI. A newer compiler's new warning should not stop a user.
+strictness() {
+	if [ "${CI-}" = true ]; then echo --enable-werror; else echo --disable-werror; fi
+}

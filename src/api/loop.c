@@ -78,10 +78,15 @@ static void list_remove(struct query_list *list, struct stubborn_query *query)
 
 int stubborn_loop_new(struct stubborn *context, struct stubborn_loop **result)
 {
-	const struct guard guard = guard_enter();
-	struct stubborn_loop *loop = memory_alloc(sizeof *loop);
 	struct epoll_event wake = { .events = EPOLLIN };
+	struct stubborn_loop *loop;
+	struct guard guard;
 	int error = ENOMEM;
+
+	if (!result)
+		return EINVAL;
+	guard = guard_enter();
+	loop = memory_alloc(sizeof *loop);
 
 	if (loop) {
 		loop->watch = context_watch(context);

@@ -4,9 +4,13 @@
 #include "wire/reader.h"
 #include "wire/writer.h"
 
-/* size (2), checksum (8); and under the checksum: tag (4), type (2), born (8), boot (8), TTL (4).
+/* An entry: size (2), checksum (8), which ties it to its context; and under the checksum: tag (4),
+ * type (2), born (8), boot (8), TTL (4).
  */
 enum { SIZE_FIELD = 2, CHECKSUM_FIELD = 8, FIXED_FIELDS = 26, CLOCK_SLACK = 2 };
+
+/* The page starts with its checksum (8), and under that: a salt (8) and the entries' size (2). */
+enum { PAGE_HEAD = 18, ENTRIES_MAX = PAGE_SIZE_BYTES - PAGE_HEAD };
 
 static uint64_t read_u64(struct reader *reader)
 {
@@ -32,6 +36,26 @@ static uint32_t tag_of(const struct page_key *key)
 static uint64_t boot_date(struct moment now)
 {
 	return (uint64_t)now.date - now.ms / MS_PER_SECOND;
+}
+
+/* Empty for a page that does not check out. */
+static struct bytes entries_of(const uint8_t page[PAGE_SIZE_BYTES])
+{
+	struct reader reader = reader_over(bytes_of(page, PAGE_SIZE_BYTES));
+	const uint64_t checksum = read_u64(&reader), salt = read_u64(&reader);
+	const struct bytes entries = reader_counted16(&reader);
+
+	return checksum == hash_bytes(salt, entries) ? entries : bytes_of(NULL, 0);
+}
+
+static void seal(uint8_t page[PAGE_SIZE_BYTES], size_t size, uint64_t salt)
+{
+	struct writer head = writer_over(page, PAGE_HEAD);
+
+	memset(page + PAGE_HEAD + size, 0, ENTRIES_MAX - size);
+	write_u64(&head, hash_bytes(salt, bytes_of(page + PAGE_HEAD, size)));
+	write_u64(&head, salt);
+	writer_u16(&head, (uint16_t)size);
 }
 
 static bool has_tag(struct bytes stored, uint32_t tag)
@@ -70,7 +94,7 @@ static bool unpack(struct bytes stored, const struct page_key *key, struct momen
 bool page_find(const uint8_t page[PAGE_SIZE_BYTES], const struct page_key *key, struct moment now,
 	       struct page_entry *out)
 {
-	struct reader reader = reader_over(bytes_of(page, PAGE_SIZE_BYTES));
+	struct reader reader = reader_over(entries_of(page));
 	const uint32_t tag = tag_of(key);
 
 	for (struct bytes stored; (stored = reader_counted16(&reader)).size;)
@@ -82,17 +106,15 @@ bool page_find(const uint8_t page[PAGE_SIZE_BYTES], const struct page_key *key, 
 /* Packs to the front the entries to keep, as far as they fit in `room`. Returns their size. */
 static size_t compact(uint8_t page[PAGE_SIZE_BYTES], uint32_t unwanted_tag, size_t room)
 {
-	struct reader reader = reader_over(bytes_of(page, PAGE_SIZE_BYTES));
+	struct reader reader = reader_over(entries_of(page));
 	size_t kept = 0;
 
-	for (struct bytes stored;
-	     (stored = reader_counted16(&reader)).size > CHECKSUM_FIELD + FIXED_FIELDS;) {
+	for (struct bytes stored; (stored = reader_counted16(&reader)).size;) {
 		const size_t size = SIZE_FIELD + stored.size;
 
 		if (has_tag(stored, unwanted_tag) || size > room - kept)
 			continue;
-		if (page + kept != stored.data - SIZE_FIELD)
-			memmove(page + kept, stored.data - SIZE_FIELD, size);
+		memmove(page + PAGE_HEAD + kept, stored.data - SIZE_FIELD, size);
 		kept += size;
 	}
 	return kept;
@@ -103,15 +125,16 @@ void page_put(uint8_t page[PAGE_SIZE_BYTES], const struct page_key *key,
 {
 	const size_t head = SIZE_FIELD + CHECKSUM_FIELD;
 	const size_t size = head + FIXED_FIELDS + key->name.size + entry->content.size;
-	struct writer body = writer_over(page + head, size - head), front = writer_over(page, head);
+	uint8_t *first = page + PAGE_HEAD;
+	struct writer body = writer_over(first + head, size - head),
+		      front = writer_over(first, head);
 	const uint32_t tag = tag_of(key);
 	size_t kept;
 
 	if (entry->content.size > PAGE_CONTENT_MAX)
 		return;
-	kept = compact(page, tag, PAGE_SIZE_BYTES - size);
-	memmove(page + size, page, kept);
-	memset(page + size + kept, 0, PAGE_SIZE_BYTES - size - kept);
+	kept = compact(page, tag, ENTRIES_MAX - size);
+	memmove(first + size, first, kept);
 	writer_u32(&body, tag);
 	writer_u16(&body, key->type);
 	write_u64(&body, entry->born);
@@ -121,4 +144,5 @@ void page_put(uint8_t page[PAGE_SIZE_BYTES], const struct page_key *key,
 	writer_bytes(&body, entry->content);
 	writer_u16(&front, (uint16_t)(size - SIZE_FIELD));
 	write_u64(&front, hash_bytes(key->context, writer_since(&body, 0)));
+	seal(page, size + kept, hash_word(key->salt, now.ms));
 }

@@ -1,6 +1,7 @@
 /*
- * One page of the shared cache: entries back to back, latest first, each with its own checksum.
- * Writers take no lock, so a page may hold anything. What does not check out is not there.
+ * One page of the shared cache: entries back to back, latest first. Writers take no lock, so a page
+ * may be torn, and a scan of it could then take some record's data for an entry. A salted checksum
+ * of the whole rules that out: a page that fails it is empty.
  */
 #ifndef STUBBORN_CACHE_PAGE_H
 #define STUBBORN_CACHE_PAGE_H
@@ -14,6 +15,7 @@ struct page_key {
 	uint64_t context; /* entries of another context are never found */
 	struct name name;
 	uint16_t type;
+	uint64_t salt; /* random; only for page_put */
 };
 
 struct page_entry {

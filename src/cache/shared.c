@@ -13,6 +13,9 @@ enum {
 	NO_PAGE = PAGES,
 	RETRY_INTERVAL = MS_PER_SECOND,
 	SERVERS_TTL = 300,
+	/* Unsigned data may be one network's own, and we cannot always tell that we have left it.
+	 */
+	UNSIGNED_TTL_MAX = 60,
 	CLOCK_STEP = 5, /* seconds; NTP slews less than this rather than stepping */
 };
 
@@ -83,13 +86,16 @@ static uint64_t context_of(const struct settings *settings, const struct surroun
 	for (size_t i = 0; i < settings->insecure.count; i++)
 		hash = name_hash(name_of(&settings->insecure.at[i].name),
 				 hash_word(hash, (uint64_t)settings->insecure.at[i].until));
+	/* Behind a local forwarder, this is what changes with the network. */
+	for (size_t i = 0; i < settings->search.count; i++)
+		hash = name_hash(name_of(&settings->search.at[i].name), hash);
 	return hash | 1;
 }
 
 void shared_init(struct shared_store *store, const struct settings *settings,
-		 const struct surroundings *surroundings)
+		 const struct surroundings *surroundings, uint64_t seed)
 {
-	*store = (struct shared_store){ .surroundings = *surroundings };
+	*store = (struct shared_store){ .surroundings = *surroundings, .salt = seed };
 	if (shares(settings) && surroundings->network_namespace)
 		store->context = context_of(settings, surroundings);
 }
@@ -107,50 +113,57 @@ static void write_back(struct shared_visit *visit)
 	visit->dirty = false;
 }
 
-void shared_end(struct shared_visit *visit)
+static void close_file(struct shared_visit *visit)
 {
 	write_back(visit);
 	if (visit->fd >= 0)
 		runtime_close(visit->fd);
+	visit->fd = -1;
+}
+
+void shared_end(struct shared_visit *visit)
+{
+	close_file(visit);
 	memory_free(visit->buffers);
 	shared_begin(visit, visit->store);
 }
 
-static void open_file(struct shared_visit *visit, uint64_t now)
+static bool open_file(struct shared_visit *visit, uint64_t now)
 {
 	struct shared_store *store = visit->store;
 	struct runtime_file file;
 	bool due;
 
-	visit->tried = true;
+	if (visit->fd >= 0)
+		return true;
 	lock_take();
 	file = store->file;
 	due = now >= store->retry_time;
 	lock_release();
-	if (!due || !(visit->buffers = memory_alloc(sizeof *visit->buffers)))
-		return;
+	if (!due || (!visit->buffers && !(visit->buffers = memory_alloc(sizeof *visit->buffers))))
+		return false;
 	visit->fd = runtime_open(&file);
+	visit->page_index = NO_PAGE;
 	lock_take();
 	store->file = file;
 	store->retry_time = visit->fd < 0 ? now + RETRY_INTERVAL : 0;
 	lock_release();
+	return visit->fd >= 0;
 }
 
-/*
- * All types of a name share a page, so both address families cost one read and one write. A page
- * that another process wrote in between is overwritten, which loses entries and nothing more.
- */
+/* All types of a name share a page, so both address families cost one read and one write. */
+static size_t index_of(const struct shared_visit *visit, struct name name)
+{
+	return name_hash(name, visit->store->context) % PAGES;
+}
+
+/* A page that another process writes meanwhile is overwritten, which loses entries and no more. */
 static bool turn_to(struct shared_visit *visit, struct name name, uint64_t now)
 {
-	size_t index;
+	const size_t index = index_of(visit, name);
 
-	if (!visit->store->context)
+	if (!visit->store->context || !open_file(visit, now))
 		return false;
-	if (!visit->tried)
-		open_file(visit, now);
-	if (visit->fd < 0)
-		return false;
-	index = name_hash(name, visit->store->context) % PAGES;
 	if (index != visit->page_index) {
 		write_back(visit);
 		visit->page_index = index;
@@ -160,12 +173,20 @@ static bool turn_to(struct shared_visit *visit, struct name name, uint64_t now)
 	return true;
 }
 
+static struct page_key key_of(const struct shared_visit *visit, struct name name, uint16_t type)
+{
+	return (struct page_key){ visit->store->context, name, type, visit->store->salt };
+}
+
 static bool find(struct shared_visit *visit, struct name name, uint16_t type, struct moment now,
 		 struct page_entry *out)
 {
-	const struct page_key key = { visit->store->context, name, type };
+	const struct page_key key = key_of(visit, name, type);
 
-	return turn_to(visit, name, now.ms) && page_find(visit->buffers->page, &key, now, out);
+	if (index_of(visit, name) != visit->page_index && !turn_to(visit, name, now.ms))
+		return false;
+	close_file(visit);
+	return page_find(visit->buffers->page, &key, now, out);
 }
 
 const struct answer *shared_find(struct shared_visit *visit, struct name name, uint16_t type,
@@ -178,20 +199,28 @@ const struct answer *shared_find(struct shared_visit *visit, struct name name, u
 		       : NULL;
 }
 
+static void put(struct shared_visit *visit, struct name name, uint16_t type,
+		struct page_entry entry, struct moment now)
+{
+	const struct page_key key = key_of(visit, name, type);
+
+	page_put(visit->buffers->page, &key, &entry, now);
+	visit->dirty = true;
+}
+
 void shared_add(struct shared_visit *visit, const struct answer *answer, struct moment now)
 {
-	const struct page_key key = { visit->store->context, answer->name, answer->type };
+	const bool proved = answer->reason == REASON_VALIDATED || answer->type == TYPE_DS;
+	const uint32_t ttl = proved ? answer->ttl : min_u32(answer->ttl, UNSIGNED_TTL_MAX);
 	struct writer image;
 
-	if (!reason_passes(answer->reason) || !answer->ttl || !turn_to(visit, answer->name, now.ms))
+	if (!reason_passes(answer->reason) || !ttl || !turn_to(visit, answer->name, now.ms))
 		return;
 	image = writer_over(visit->buffers->image, PAGE_CONTENT_MAX);
 	image_write(&image, answer);
-	if (image.failed)
-		return;
-	page_put(visit->buffers->page, &key,
-		 &(struct page_entry){ writer_since(&image, 0), answer->born, answer->ttl }, now);
-	visit->dirty = true;
+	if (!image.failed)
+		put(visit, answer->name, answer->type,
+		    (struct page_entry){ writer_since(&image, 0), answer->born, ttl }, now);
 }
 
 /* Type 0 is never asked for. */
@@ -204,11 +233,7 @@ struct bytes shared_find_servers(struct shared_visit *visit, struct moment now)
 
 void shared_add_servers(struct shared_visit *visit, struct bytes knowledge, struct moment now)
 {
-	const struct page_key key = { visit->store->context, NAME_ROOT, 0 };
-
-	if (!turn_to(visit, NAME_ROOT, now.ms))
-		return;
-	page_put(visit->buffers->page, &key, &(struct page_entry){ knowledge, now.ms, SERVERS_TTL },
-		 now);
-	visit->dirty = true;
+	if (turn_to(visit, NAME_ROOT, now.ms))
+		put(visit, NAME_ROOT, 0, (struct page_entry){ knowledge, now.ms, SERVERS_TTL },
+		    now);
 }

@@ -23,6 +23,7 @@ bool surroundings_differ(const struct surroundings *a, const struct surroundings
 /* One for each resolver. All zeros shares nothing. */
 struct shared_store {
 	uint64_t context; /* of all that can affect a verdict; 0 if nothing is shared */
+	uint64_t salt;
 	struct surroundings surroundings;
 	/* Under the lock. */
 	struct runtime_file file;
@@ -30,15 +31,18 @@ struct shared_store {
 };
 
 void shared_init(struct shared_store *store, const struct settings *settings,
-		 const struct surroundings *surroundings);
+		 const struct surroundings *surroundings, uint64_t seed);
 
-/* One lookup's use of the file. It opens nothing until it must. Call these without the lock. */
+/*
+ * One lookup's use of the file. Call these without the lock. Finding leaves no descriptor open,
+ * and may answer from a page that was read earlier. Adding does, until shared_end.
+ */
 struct shared_visit {
 	struct shared_store *store;
 	struct shared_buffers *buffers;
 	int fd;
 	size_t page_index;
-	bool tried, dirty;
+	bool dirty;
 };
 
 void shared_begin(struct shared_visit *visit, struct shared_store *store);

@@ -1,6 +1,5 @@
 #include "config/anchor_file.h"
 
-#include "base/memory.h"
 #include "base/radix.h"
 
 enum { ANCHOR_RDATA_MAX = 1100 };
@@ -63,21 +62,6 @@ static size_t parse_rdata(char *rest, uint16_t type, uint8_t out[ANCHOR_RDATA_MA
 	return size ? writer.size + size : 0;
 }
 
-static void add_anchor(struct settings *settings, const struct record *record)
-{
-	size_t size = record->owner.size + record->rdata.size;
-	struct record *grown =
-		memory_resize(settings->anchors, (settings->anchor_count + 1) * sizeof *grown);
-	struct writer storage = writer_over(grown ? memory_alloc(size) : NULL, size);
-
-	if (grown)
-		settings->anchors = grown;
-	if (grown && storage.data)
-		grown[settings->anchor_count++] = record_copy(record, &storage);
-	else
-		settings->incomplete = true;
-}
-
 /* Returns the fault, or NULL. An entry that starts with a blank keeps the previous `owner`. */
 static const char *parse_entry(struct settings *settings, char *entry, struct name_buf *owner)
 {
@@ -105,7 +89,7 @@ static const char *parse_entry(struct settings *settings, char *entry, struct na
 		return record.type == TYPE_DS
 			       ? "expected a key tag, algorithm, digest type and digest"
 			       : "expected flags, a protocol, an algorithm and a key";
-	add_anchor(settings, &record);
+	settings_add_anchor(settings, &record);
 	return NULL;
 }
 

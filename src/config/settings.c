@@ -79,3 +79,47 @@ void settings_add_domain(struct settings *settings, struct domain_list *list, st
 	name_store(&grown[list->count].name, name);
 	grown[list->count++].until = until;
 }
+
+void settings_add_anchor(struct settings *settings, const struct record *record)
+{
+	size_t size = record->owner.size + record->rdata.size;
+	struct record *grown =
+		memory_resize(settings->anchors, (settings->anchor_count + 1) * sizeof *grown);
+	struct writer storage = writer_over(grown ? memory_alloc(size) : NULL, size);
+
+	if (grown)
+		settings->anchors = grown;
+	if (grown && storage.data)
+		grown[settings->anchor_count++] = record_copy(record, &storage);
+	else
+		settings->incomplete = true;
+}
+
+static void copy_domains(struct settings *copy, struct domain_list *to, struct domain_list from)
+{
+	*to = (struct domain_list){ 0 };
+	for (size_t i = 0; i < from.count; i++)
+		settings_add_domain(copy, to, name_of(&from.at[i].name), from.at[i].until);
+}
+
+static char *copy_string(struct settings *copy, const char *string)
+{
+	char *result = string ? memory_copy_string(string) : NULL;
+
+	copy->incomplete |= string && !result;
+	return result;
+}
+
+void settings_copy(struct settings *copy, const struct settings *settings)
+{
+	*copy = *settings;
+	copy_domains(copy, &copy->search, settings->search);
+	copy_domains(copy, &copy->insecure, settings->insecure);
+	copy->anchor_path = copy_string(copy, settings->anchor_path);
+	for (unsigned i = 0; i < settings->problem_count; i++)
+		copy->problems[i] = copy_string(copy, settings->problems[i]);
+	copy->anchors = NULL;
+	copy->anchor_count = 0;
+	for (size_t i = 0; i < settings->anchor_count; i++)
+		settings_add_anchor(copy, &settings->anchors[i]);
+}

@@ -58,6 +58,9 @@ struct settings {
 void settings_init(struct settings *settings);
 void settings_clear(struct settings *settings);
 
+/* `copy` needs settings_clear. Check its `incomplete` field. */
+void settings_copy(struct settings *copy, const struct settings *settings);
+
 /* Where a line came from. Line 0 stands for the whole file. */
 struct origin {
 	const char *path;
@@ -70,6 +73,8 @@ void settings_complain(struct settings *settings, struct origin origin, const ch
 
 void settings_add_domain(struct settings *settings, struct domain_list *list, struct name name,
 			 int64_t until);
+
+void settings_add_anchor(struct settings *settings, const struct record *record);
 
 /* The date against which signatures are checked. */
 static inline int64_t settings_date(const struct settings *settings, int64_t clock_date)

@@ -6,6 +6,9 @@
 /* No belief lasts longer, so 32 bits of the boot clock say when one ends. 0 is for none. */
 enum { HORIZON = 300 * MS_PER_SECOND };
 
+/* One slow name must not make every later process slow to ask again. */
+enum { ROUND_TRIP_MAX = 133 };
+
 static void write_time(struct writer *out, uint64_t until, uint64_t now)
 {
 	writer_u32(out, until > now ? (uint32_t)until : 0);
@@ -35,7 +38,7 @@ static void write_server(struct writer *out, const struct server *server, uint64
 
 static struct server read_server(struct reader *reader, uint64_t now)
 {
-	struct server server = { .round_trip = reader_u32(reader) };
+	struct server server = { .round_trip = min_u32(reader_u32(reader), ROUND_TRIP_MAX) };
 	struct bytes cookie;
 
 	server.silence = reader_u32(reader);

@@ -28,9 +28,12 @@ bool state_is_usual(res_state state)
  * show that the program chose a value. Differing from every copy that libc has handed out does.
  */
 enum part { PART_SERVERS, PART_SEARCH, PART_OPTIONS, PARTS };
-enum { EDITIONS = 8, TEXT_MAX = 2048 };
+enum { EDITIONS = 32, TEXT_MAX = 2048 };
 
-static atomic_uint pristine[PARTS][EDITIONS], editions;
+static atomic_uint pristine[PARTS][EDITIONS], editions[PARTS];
+
+/* A thread's own state may outlast any number of editions. */
+static _Thread_local unsigned last_known[PARTS] __attribute__((tls_model("initial-exec")));
 
 static const struct {
 	unsigned long bit;
@@ -88,10 +91,12 @@ static unsigned changed_parts(res_state state)
 
 	for (int part = 0; part < PARTS; part++) {
 		const unsigned print = fingerprint(state, part);
-		bool known = false;
+		bool known = print == last_known[part];
 
 		for (int i = 0; i < EDITIONS && !known; i++)
 			known = atomic_load(&pristine[part][i]) == print;
+		if (known && state == &_res)
+			last_known[part] = print;
 		changed |= (unsigned)!known << part;
 	}
 	return changed;
@@ -99,13 +104,13 @@ static unsigned changed_parts(res_state state)
 
 void state_note_pristine(res_state state)
 {
-	unsigned slot;
+	const unsigned changed = changed_parts(state);
 
-	if (!changed_parts(state))
-		return;
-	slot = atomic_fetch_add(&editions, 1) % EDITIONS;
 	for (int part = 0; part < PARTS; part++)
-		atomic_store(&pristine[part][slot], fingerprint(state, part));
+		if (changed & 1U << part)
+			atomic_store(
+				&pristine[part][atomic_fetch_add(&editions[part], 1) % EDITIONS],
+				fingerprint(state, part));
 }
 
 /* libc may have filled the state from a resolv.conf that we have not seen it read. */

@@ -16,6 +16,8 @@
 #endif
 
 #define PARENT "/run/stubborn"
+/* Beside the parent, since anyone may take a name inside it. */
+#define ROOT_MARK PARENT ".flushed"
 
 enum {
 	PATH_SIZE = 256,
@@ -64,10 +66,15 @@ static bool parent_is_sound(uid_t user)
 {
 	struct stat status;
 
-	if (!user && !mkdir(PARENT, S_IRWXU))
+	if (lstat(PARENT, &status) &&
+	    (user || (mkdir(PARENT, S_IRWXU) && errno != EEXIST) || lstat(PARENT, &status)))
+		return false;
+	if (!S_ISDIR(status.st_mode) || status.st_uid)
+		return false;
+	/* Apart from mkdir, which the umask binds, and so that a kill in between is mended. */
+	if (!user && !(status.st_mode & OTHERS_ACCESS))
 		chmod(PARENT, S_ISVTX | S_IRWXU | OTHERS_ACCESS);
-	return !lstat(PARENT, &status) && S_ISDIR(status.st_mode) && !status.st_uid &&
-	       (status.st_mode & S_ISVTX || !(status.st_mode & (S_IWGRP | S_IWOTH)));
+	return status.st_mode & S_ISVTX || !(status.st_mode & (S_IWGRP | S_IWOTH));
 }
 
 /* After su, the variable may still name another user's directory. */
@@ -183,8 +190,8 @@ uint64_t runtime_flush_mark(void)
 {
 	const uid_t user = geteuid();
 
-	return add_mark(add_mark(add_mark(0, 0, false, PARENT "/flushed"), user, false, NULL), user,
-			true, NULL);
+	return add_mark(add_mark(add_mark(0, 0, false, ROOT_MARK), user, false, NULL), user, true,
+			NULL);
 }
 
 /* A new file, and not a new date on the old one, which might not differ within a clock tick. */
@@ -216,8 +223,8 @@ int runtime_flush(void)
 	const uid_t user = geteuid();
 	const int usual = flush_directory(user, false), session = flush_directory(user, true);
 
-	if (!user && !usual)
-		return renew_mark(AT_FDCWD, PARENT "/flushed");
+	if (!user)
+		return renew_mark(AT_FDCWD, ROOT_MARK);
 	if (!usual || !session)
 		return 0;
 	return usual == ENOENT ? session : usual;

@@ -21,6 +21,11 @@ static void share_servers(struct archive *archive)
 
 void archive_close(struct archive *archive)
 {
+	for (size_t i = 0; i < archive->pending_count; i++) {
+		shared_add(&archive->visit, archive->pending[i], clock_now());
+		answer_release(archive->pending[i]);
+	}
+	archive->pending_count = 0;
 	if (archive->socket_checked && !archive->elsewhere)
 		share_servers(archive);
 	shared_end(&archive->visit);
@@ -44,8 +49,11 @@ const struct answer *archive_recall(struct archive *archive, struct name name, u
 
 void archive_remember(struct archive *archive, const struct answer *answer)
 {
-	if (archive->resolver->shared.context && !archive->elsewhere)
-		shared_add(&archive->visit, answer, clock_now());
+	if (!archive->resolver->shared.context || archive->elsewhere)
+		return;
+	if (archive->pending_count == ARCHIVE_PENDING_MAX)
+		archive_close(archive);
+	archive->pending[archive->pending_count++] = answer_hold(answer);
 }
 
 void archive_note_socket(struct archive *archive, int fd)

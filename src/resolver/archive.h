@@ -4,9 +4,14 @@
 
 #include "resolver/resolver.h"
 
+enum { ARCHIVE_PENDING_MAX = 16 };
+
 struct archive {
 	struct resolver *resolver;
 	struct shared_visit visit;
+	/* Written together at the end, so that no descriptor is held while the lookup waits. */
+	const struct answer *pending[ARCHIVE_PENDING_MAX];
+	size_t pending_count;
 	/* The thread has moved to another network namespace, so what it learns is not for this one.
 	 */
 	bool elsewhere, socket_checked;

@@ -86,7 +86,7 @@ static enum host_status conclude(struct host *host, struct outcome *outcome)
 	enum host_status status = HOST_FOUND;
 	const uint64_t now = clock_ms();
 
-	host->ttl = INT32_MAX;
+	host->ttl = outcome->no_caching ? 0 : INT32_MAX;
 	for (size_t i = 0; i < REQUEST_TYPES_MAX && outcome->answers[i]; i++)
 		host->ttl = min_u32(host->ttl, answer_ttl_left(outcome->answers[i],
 							       outcome->answers[i]->ttl, now));

@@ -171,7 +171,7 @@ static void advance_leg(struct lookup *lookup, struct leg *leg)
  * steer the lookup to an unsigned one by making the server seem to fail. Where the name is itself
  * unsigned, a forged denial would do as well. REASON_NONE while that is being found out.
  */
-static enum reason protection_of_name(struct lookup *lookup)
+static enum reason protection_of_name(struct lookup *lookup, bool may_ask)
 {
 	const struct validator *validator = &lookup->errand.validator;
 	struct name name = name_of(&lookup->name);
@@ -184,10 +184,7 @@ static enum reason protection_of_name(struct lookup *lookup)
 		return policy.reason;
 	if (type == TYPE_DS)
 		name = name_parent(name);
-	/* With no other name to try, the difference is not worth a query. */
-	return (search_has_more(&lookup->search) ? chain_walk : chain_nearest)(validator, name,
-									       policy.zone)
-		.reason;
+	return (may_ask ? chain_walk : chain_nearest)(validator, name, policy.zone).reason;
 }
 
 static bool time_is_up(struct lookup *lookup)
@@ -196,7 +193,7 @@ static bool time_is_up(struct lookup *lookup)
 
 	if (lookup->grace_ends != NEVER)
 		return now >= lookup->grace_ends;
-	return now >= lookup->patience_ends && reason_is_insecure(protection_of_name(lookup));
+	return now >= lookup->patience_ends && reason_is_insecure(protection_of_name(lookup, true));
 }
 
 /* Returns whether every leg has ended. */
@@ -228,6 +225,7 @@ static bool advance_legs(struct lookup *lookup)
 static void keep_as_best(struct lookup *lookup, bool rejected)
 {
 	lookup->best.rejected = rejected;
+	lookup->best.no_caching = !lookup->search.settings->cache_size;
 	outcome_clear(&lookup->best);
 	name_store(&lookup->best.name, name_of(&lookup->name));
 	for (size_t i = 0; i < lookup->leg_count; i++)
@@ -267,9 +265,11 @@ static enum turn take_turn(struct lookup *lookup)
 	answer = weightier(lookup->legs[0].answer, lookup->legs[1].answer);
 	missed = as_miss(lookup, answer, &miss);
 	rejected = answer->reason == REASON_SERVER_REJECTS_FORMAT;
-	if (missed && reason_fails(answer->reason) &&
-	    (rejected || search_has_more(&lookup->search))) {
-		enum reason protection = protection_of_name(lookup);
+	if (missed && reason_fails(answer->reason)) {
+		/* If this failure is the outcome either way, the difference is not worth a query.
+		 */
+		enum reason protection =
+			protection_of_name(lookup, !search_would_end_with(&lookup->search, miss));
 
 		if (!protection)
 			return TURN_WAIT;

@@ -24,6 +24,7 @@ struct outcome {
 	const struct answer *answers[REQUEST_TYPES_MAX]; /* the second may be NULL */
 	/* FORMERR, which libc takes as final, for a name whose denial could be forged anyway. */
 	bool rejected;
+	bool no_caching; /* the settings ask for none */
 };
 
 void outcome_clear(struct outcome *outcome);

@@ -67,3 +67,10 @@ bool search_missed(struct search *search, enum miss miss)
 	search->best_rank = rank;
 	return true;
 }
+
+bool search_would_end_with(const struct search *search, enum miss miss)
+{
+	struct search ahead = *search;
+
+	return search_missed(&ahead, miss) && !search_has_more(&ahead);
+}

@@ -31,4 +31,7 @@ bool search_has_more(const struct search *search);
 /* Notes how the last name failed. True if that, so far, is the failure to report. */
 bool search_missed(struct search *search, enum miss miss);
 
+/* Whether it would be, with no name left to try. */
+bool search_would_end_with(const struct search *search, enum miss miss);
+
 #endif

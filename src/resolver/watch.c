@@ -39,9 +39,13 @@ static void clear_sources(struct sources *sources)
 	}
 }
 
-static struct resolver *load(const struct watch *watch, uint64_t now, unsigned *edition)
+/* With `same`, its settings are kept: the process may no longer be allowed to read the files. */
+static struct resolver *load(const struct watch *watch, const struct resolver *same,
+			     unsigned *edition)
 {
+	const struct moment now = clock_now();
 	struct resolver *resolver = NULL;
+	struct surroundings surroundings;
 	struct source_stamps stamps;
 	struct settings settings;
 	struct sources sources;
@@ -49,19 +53,22 @@ static struct resolver *load(const struct watch *watch, uint64_t now, unsigned *
 
 	/* The seed only spreads names over buckets, and cached answers need no randomness. */
 	if (!random_fill(&seed, sizeof seed))
-		seed = now;
+		seed = now.ms;
 	if (copy_sources(watch, &sources, edition)) {
-		settings_load(&settings, &sources, &stamps);
+		if (same) {
+			settings_copy(&settings, &same->settings);
+			stamps = same->stamps;
+		} else {
+			settings_load(&settings, &sources, &stamps);
+		}
 		resolver = resolver_new(&settings, seed);
 	}
-	if (resolver) {
-		const struct surroundings surroundings =
-			surroundings_now(&resolver->settings, clock_now());
-
-		resolver->stamps = stamps;
-		shared_init(&resolver->shared, &resolver->settings, &surroundings);
-	}
 	clear_sources(&sources);
+	if (!resolver)
+		return NULL;
+	resolver->stamps = stamps;
+	surroundings = surroundings_now(&resolver->settings, now);
+	shared_init(&resolver->shared, &resolver->settings, &surroundings, seed);
 	return resolver;
 }
 
@@ -75,10 +82,12 @@ static void announce(const struct settings *settings, uint64_t now)
 }
 
 /* Threads may load at once. The first to finish wins, so that they all share one cache. */
-static struct resolver *replace(struct watch *watch, struct resolver *old, uint64_t now)
+static struct resolver *replace(struct watch *watch, struct resolver *old, bool same_settings,
+				uint64_t now)
 {
 	unsigned edition;
-	struct resolver *fresh = load(watch, now, &edition), *spare = fresh, *current;
+	struct resolver *fresh = load(watch, same_settings ? old : NULL, &edition), *spare = fresh,
+			*current;
 
 	lock_take();
 	if (fresh && watch->current == old && watch->edition == edition) {
@@ -90,26 +99,24 @@ static struct resolver *replace(struct watch *watch, struct resolver *old, uint6
 	if (current)
 		resolver_hold(current);
 	lock_release();
-	if (current && current == fresh)
+	if (current && current == fresh && !same_settings)
 		announce(&current->settings, now);
 	resolver_release(spare);
 	resolver_release(old);
 	return current;
 }
 
-static bool is_outdated(const struct resolver *resolver)
+static struct resolver *check(struct watch *watch, struct resolver *resolver, uint64_t now)
 {
-	struct surroundings now;
+	const enum freshness files = settings_freshness(&resolver->settings, &resolver->stamps);
+	struct surroundings surroundings;
 
-	switch (settings_freshness(&resolver->settings, &resolver->stamps)) {
-	case FILES_CHANGED:
-		return true;
-	case FILES_OUT_OF_REACH:
-		return false;
-	default:
-		now = surroundings_now(&resolver->settings, clock_now());
-		return surroundings_differ(&resolver->shared.surroundings, &now);
-	}
+	if (files == FILES_CHANGED)
+		return replace(watch, resolver, false, now);
+	surroundings = surroundings_now(&resolver->settings, clock_now());
+	return surroundings_differ(&resolver->shared.surroundings, &surroundings)
+		       ? replace(watch, resolver, true, now)
+		       : resolver;
 }
 
 struct resolver *watch_resolver(struct watch *watch, uint64_t now)
@@ -123,9 +130,9 @@ struct resolver *watch_resolver(struct watch *watch, uint64_t now)
 	if (due)
 		watch->next_check = now + CHECK_INTERVAL;
 	lock_release();
-	if (resolver && !(due && is_outdated(resolver)))
-		return resolver;
-	return replace(watch, resolver, now);
+	if (!resolver)
+		return replace(watch, NULL, false, now);
+	return due ? check(watch, resolver, now) : resolver;
 }
 
 bool watch_supply(struct watch *watch, enum source source, const char *text)

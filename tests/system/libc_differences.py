@@ -23,7 +23,6 @@ from libc_cases import Setup
 from libc_upstream import Question
 
 _HOST_NAME = re.compile(r"(?!-)[\w-]+(\.[\w-]+)*\.?|\.", re.ASCII)
-_MAPPED = "::ffff:"
 _MODULE_IS_DOWN = packed(f"{world.PLAIN_NETWORK}105").hex()
 
 
@@ -37,9 +36,9 @@ class Case:
     asked: list[Question]
     glibc: Callable[[Setup, Call], "Case"] = field(repr=False)
 
-    def again(self, call: Call | None = None, **changes: object) -> Result:
-        """What glibc gives for another call, or in another setup."""
-        return self.glibc(replace(self.setup, **changes), call or self.call).result
+    def again(self, call: Call) -> Result:
+        """What glibc gives for another call."""
+        return self.glibc(self.setup, call).result
 
     def failed(self, *rcodes: int) -> list[Question]:
         return [question for question in self.asked if world.failure_for(*question) in rcodes]
@@ -76,7 +75,7 @@ class Case:
         return (*self.call[:3], flags, *hints)
 
     def without_search(self) -> Call:
-        return ("query", self.function.replace("search", "query"), *self.call[2:])
+        return ("query", re.sub("search|querydomain", "query", self.function), *self.call[2:])
 
     def failure(self, h_errno: int) -> Result:
         """How this call reports TRY_AGAIN or HOST_NOT_FOUND."""
@@ -105,8 +104,9 @@ def digest(call: Call, result: Result) -> Result:
     if length < 0:
         return {"h_errno": result["h_errno"]} if call[0] == "query" else {"errno": result["errno"]}
     flags = int.from_bytes(wire[2:4], "big")
-    if flags & dns.flags.CD:
-        flags &= ~dns.flags.AD  # It depends on what the cache happens to hold.
+    # With CD, both AD and the order of the proofs depend on what the cache happens to hold.
+    unchecked = flags & dns.flags.CD
+    flags &= ~dns.flags.AD if unchecked else ~0
     header = {"rcode": flags & 15, "flags": set(dns.flags.to_text(flags).split())}
     if length >= size:
         return header | {"cut": "to the buffer's size" if length == size else "with its length"}
@@ -115,7 +115,7 @@ def digest(call: Call, result: Result) -> Result:
     return header | {
         "question": str(message.question[0]),
         "answer": _lines(message.answer, name),
-        "authority": _lines(message.authority, name),
+        "authority": (set if unchecked else list)(_lines(message.authority, name)),
         "additional": _lines(message.additional, name),
         "edns": message.edns,
     }
@@ -177,13 +177,19 @@ def mapped_records(case: Case, result: Result) -> Result:
     return unmapped | {"entries": entries} if entries else result
 
 
+def _with_sources(case: Case, result: Result, sources: str) -> Result:
+    if sources == case.setup.sources:
+        return result
+    return expected(case.glibc(replace(case.setup, sources=sources), case.call))[0]
+
+
 @_difference
 def outages(case: Case, result: Result) -> Result:
     if case.kind in ("query", "send") or not case.failed(SERVFAIL, REFUSED):
         return result
     if not _error(result) and not (result.get("name") or "").startswith(world.PLAIN_NETWORK):
         return result
-    by_dns = case.again(sources=case.setup.sources.partition("dns")[0] + "dns")
+    by_dns = _with_sources(case, result, case.setup.sources.partition("dns")[0] + "dns")
     return by_dns if _says_try_again(by_dns) else result
 
 
@@ -192,10 +198,12 @@ def unavailable_sources(case: Case, result: Result) -> Result:
     if not _error(result) or case.kind in ("query", "send"):
         return result
     if case.setup.sources == "dns [!UNAVAIL=return] files":
-        return expected(case.glibc(replace(case.setup, sources="dns"), case.call))[0]
+        by_dns = _with_sources(case, result, "dns")
+        return _with_sources(case, result, "dns files") if _says_try_again(by_dns) else by_dns
     if not (case.name.startswith("down") if case.by_name else _MODULE_IS_DOWN in str(case.call)):
         return result
-    return case.again(sources=re.sub(r" sample$| older \[UNAVAIL=return.*", "", case.setup.sources))
+    available = re.sub(r" sample$| older \[UNAVAIL=return.*", "", case.setup.sources)
+    return _with_sources(case, result, available)
 
 
 def _stopped(case: Case, result: Result, questions: list[Question]) -> Result:
@@ -209,7 +217,8 @@ def _stopped(case: Case, result: Result, questions: list[Question]) -> Result:
 
 
 def _type_of(address: str) -> str:
-    return "AAAA" if ":" in address and not address.startswith(_MAPPED) else "A"
+    is_mapped = address.startswith("::ffff:") and address not in world.MAPPED_RECORDS
+    return "AAAA" if ":" in address and not is_mapped else "A"
 
 
 @_difference
@@ -236,7 +245,7 @@ def invalid_names(case: Case, result: Result) -> Result:
     invalid |= case.name == "" and (bool(case.asked) or _error(result) >= 0)
     if case.by_name and invalid:
         return case.failure(HOST_NOT_FOUND)
-    if "search" in case.function and (case.name == "" or case.name.endswith("\\")):
+    if case.kind == "query" and case.call[3] == NULL and case.name[-1:] in ("", "\\"):
         return case.again(case.without_search())
     return result
 
@@ -247,7 +256,7 @@ def sections(case: Case, result: Result) -> Result:
         return result
     authority = [line for line in result["authority"] if line.split()[1].upper() != "NS"]
     authority.sort(key=lambda line: "SOA" not in line.upper().split()[1:3])
-    return result | {"authority": authority, "additional": []}
+    return result | {"authority": type(result["authority"])(authority), "additional": []}
 
 
 @_difference

@@ -13,6 +13,7 @@ _MIXED = (
     "2001:db8::9 2001:db8:1::3 2001:db8:1:0:8000::1 2001:db8:3::1 fd00:9::7 2002:c000:201::1 "
     "2001::5 fec0::1 fe80::9 ::1"
 ).split()
+MAPPED_RECORDS = "::ffff:192.0.2.7", "::ffff:192.0.2.8"
 
 
 def _addresses(owner: str, addresses: list[str]) -> list[str]:
@@ -28,8 +29,8 @@ _RECORDS = (
     *_addresses("many", [f"198.18.0.{last}" for last in range(1, 101)]),
     "v4 A 192.0.2.4",
     "v6 AAAA 2001:db8::6",
-    "mapped AAAA ::ffff:192.0.2.7",
-    *_addresses("part-mapped", ["::ffff:192.0.2.8", "2001:db8::8"]),
+    f"mapped AAAA {MAPPED_RECORDS[0]}",
+    *_addresses("part-mapped", [MAPPED_RECORDS[1], "2001:db8::8"]),
     "two.labels A 192.0.2.10",
     "*.wild A 192.0.2.11",
     "under_score A 192.0.2.12",

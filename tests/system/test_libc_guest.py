@@ -67,6 +67,19 @@ def test_a_child_forked_during_a_lookup(bed: Bed, program: Client, gate: Gate, c
     assert addresses(program.call("join")[0]) == [GENUINE]
 
 
+def test_a_child_forked_while_the_crypto_is_loaded(bed: Bed, launch: Spawn, via: Via) -> None:
+    """A process loads it once, just after its first query, so each try needs a new one."""
+    for _ in range(20):
+        gate = Gate()
+        bed.relay.reset(scripts.about(SIGNED, gate))
+        with contextlib.closing(launch(via)) as client:
+            client.call("start", *calls.getaddrinfo(SIGNED))
+            gate.wait_for_query()
+            in_child = client.call("fork", *calls.getaddrinfo("www.signed.example"))
+            gate.open()
+            assert [*map(addresses, [in_child, *client.call("join")])] == [[GENUINE]] * 2
+
+
 def test_a_host_that_closes_every_descriptor(launch: Spawn, via: Via) -> None:
     client = launch(via)
     reused = 0

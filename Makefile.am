@@ -4,7 +4,7 @@ AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
 	-I$(srcdir)/src -I$(srcdir)/include $(CRYPTO_CFLAGS) \
 	-DSYSCONFDIR='"$(sysconfdir)"' -DCRYPTO_OBJECT_PATH='"$(objectdir)/crypto.so"'
 AM_CFLAGS = -std=c11 -fPIC -fvisibility=hidden -ffunction-sections -fdata-sections \
-	$(WARNING_CFLAGS) $(HARDENING_CFLAGS)
+	$(WARNING_CFLAGS) $(HARDENING_CFLAGS) $(SIZE_CFLAGS)
 AM_LDFLAGS = -Wl,--gc-sections $(HARDENING_LDFLAGS)
 ARFLAGS = cr
 objectdir = $(libdir)/stubborn
@@ -19,6 +19,8 @@ else
 backend_source = src/crypto/openssl.c
 endif
 
+loader_sources = src/crypto/loaded.c src/os/library.c src/os/library.h
+
 noinst_LIBRARIES = libcore.a libapi.a liblibc.a liblinked.a
 libcore_a_SOURCES = $(core_sources)
 libapi_a_SOURCES = $(api_sources)
@@ -30,7 +32,7 @@ pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = stubborn.pc stubborn-libc.pc
 dist_man_MANS = man/stubborn.1 man/stubborn.3 man/stubborn_lookup.3 man/stubborn_start.3 \
 	man/stubborn.conf.5 man/libstubborn-preload.7 man/libstubborn-libc.7 man/nss-stubborn.8
-EXTRA_DIST = LICENSE README.md bench docs examples scripts tests/system tests/testbed
+EXTRA_DIST = LICENSE README.md bench docs examples scripts tests/cross tests/system tests/testbed
 
 # Each archive is one object whose inner names are local. So they cannot clash with a program's,
 # and a program cannot get half of the functions from us and half from libc.
@@ -39,7 +41,8 @@ archive_DATA = libstubborn.a libstubborn-libc.a
 CLEANFILES = $(archive_DATA)
 merge = $(CC) $(CFLAGS) -r -nostdlib -Wl,--unique='.text.*',--unique='.rodata.*' \
 	-Wl,--force-group-allocation -o $@.o -Wl,--whole-archive
-seal = $(OBJCOPY) --localize-hidden $@.o && rm -f $@ && $(AR) crs $@ $@.o && rm $@.o
+seal = $(OBJCOPY) --localize-hidden --localize-symbol=stubborn_crypto_backend $@.o && \
+	rm -f $@ && $(AR) crs $@ $@.o && rm $@.o
 
 libstubborn.a: libcore.a libapi.a liblinked.a
 	$(AM_V_GEN)$(merge) libcore.a libapi.a liblinked.a && $(seal)
@@ -51,13 +54,13 @@ bin_PROGRAMS = stubborn
 stubborn_SOURCES = $(cli_sources)
 
 if SHARED
-stubborn_SOURCES += src/crypto/loaded.c
+stubborn_SOURCES += $(loader_sources)
 stubborn_LDFLAGS = $(AM_LDFLAGS) -pie
 stubborn_LDADD = libapi.a libcore.a
 
 shareddir = $(libdir)
 shared_PROGRAMS = libstubborn.so.1
-libstubborn_so_1_SOURCES = $(api_sources) src/crypto/loaded.c
+libstubborn_so_1_SOURCES = $(api_sources) $(loader_sources)
 libstubborn_so_1_LDFLAGS = $(shared_flags) -Wl,-soname,libstubborn.so.1
 libstubborn_so_1_LDADD = libcore.a
 
@@ -69,13 +72,13 @@ crypto_so_LDADD = $(CRYPTO_OBJECT_LIBS)
 
 if GLIBC
 shared_PROGRAMS += libnss_stubborn.so.2
-libnss_stubborn_so_2_SOURCES = $(nss_sources) src/libc/hostent.c src/crypto/loaded.c
+libnss_stubborn_so_2_SOURCES = $(nss_sources) src/libc/hostent.c $(loader_sources)
 libnss_stubborn_so_2_LDFLAGS = $(shared_flags) -Wl,-soname,libnss_stubborn.so.2
 libnss_stubborn_so_2_LDADD = libcore.a
 
 # Its symbols have no versions, so that they satisfy references of any version.
 shared_PROGRAMS += libstubborn-preload.so
-libstubborn_preload_so_SOURCES = $(libc_sources) $(glibc_sources) src/crypto/loaded.c
+libstubborn_preload_so_SOURCES = $(libc_sources) $(glibc_sources) $(loader_sources)
 libstubborn_preload_so_LDFLAGS = $(shared_flags) -Wl,-soname,libstubborn-preload.so
 libstubborn_preload_so_LDADD = libcore.a
 endif

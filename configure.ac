@@ -12,7 +12,6 @@ AC_PROG_LN_S
 AC_CHECK_TOOL([OBJCOPY], [objcopy])
 PKG_PROG_PKG_CONFIG
 
-
 dnl STUBBORN_TRY_FLAGS(VARIABLE, FLAGS): appends each flag that the toolchain accepts.
 AC_DEFUN([STUBBORN_TRY_FLAGS], [
   for flag in $2; do
@@ -51,6 +50,11 @@ AC_ARG_ENABLE([shared], [AS_HELP_STRING([--disable-shared],
   [build only the static archives, and a static command])], [], [enable_shared=yes])
 AM_CONDITIONAL([SHARED], [test "$enable_shared" = yes])
 
+# Only glibc unwinds the stack to cancel a thread, or turns on x86's control-flow checks.
+AS_IF([test "$enable_shared" = no && test "$glibc" = no],
+  [STUBBORN_TRY_FLAGS([SIZE_CFLAGS], [-fno-asynchronous-unwind-tables -fno-unwind-tables \
+    -fcf-protection=none])])
+
 AC_ARG_WITH([crypto], [AS_HELP_STRING([--with-crypto=openssl|bearssl],
   [the library that checks signatures; BearSSL is small but has no EdDSA])],
   [], [with_crypto=openssl])
@@ -66,6 +70,11 @@ AS_CASE([$with_crypto],
     crypto_function=br_rsa_i31_pkcs1_vrfy],
   [AC_MSG_ERROR([--with-crypto takes openssl or bearssl])])
 AM_CONDITIONAL([BEARSSL], [test "$with_crypto" = bearssl])
+
+# The small build guards the stack where there is a buffer, not wherever an address is taken.
+AS_IF([test -n "$SIZE_CFLAGS" && test "$with_crypto" = bearssl],
+  [STUBBORN_TRY_FLAGS([SIZE_CFLAGS], [-fstack-protector])])
+AC_SUBST([SIZE_CFLAGS])
 
 CRYPTO_OBJECT_LIBS=$CRYPTO_LIBS
 AS_IF([test "$enable_shared" = yes && test "$with_shared_libcrypto" != yes], [

@@ -37,7 +37,6 @@ struct stubborn_loop {
 	struct watch *watch;
 	struct query_list running, ended;
 	int epoll_fd, wake_fd;
-	uint8_t scratch[CHANNEL_SCRATCH_SIZE];
 };
 
 /* What each public function saves and restores. */
@@ -110,7 +109,6 @@ static void end_lookup(struct stubborn_query *query)
 {
 	lookup_free(query->lookup);
 	query->lookup = NULL;
-	query->sockets.scratch = NULL;
 	sockets_clear(&query->sockets);
 	resolver_release(query->resolver);
 	query->resolver = NULL;
@@ -181,7 +179,6 @@ static bool begin_lookup(struct stubborn_query *query, const struct request *req
 	query->sockets.network.wake = wake_query;
 	query->sockets.network.blocks = false;
 	query->sockets.epoll_fd = query->loop->epoll_fd;
-	query->sockets.scratch = query->loop->scratch;
 	query->lookup = lookup_new(query->resolver, &query->sockets.network, request, now);
 	if (!query->lookup)
 		end_lookup(query);

@@ -45,8 +45,9 @@ static bool verify_ecdsa(const struct public_key *key, struct bytes digest, stru
 				      1 + key->material.size };
 
 	memcpy(point + 1, key->material.data, key->material.size);
-	return br_ecdsa_i31_vrfy_raw(p256 ? &br_ec_p256_m31 : &br_ec_prime_i31, digest.data,
-				     digest.size, &ec, signature.data, signature.size);
+	/* The code made for P-256 alone is twice as fast, but 9 KB more. */
+	return br_ecdsa_i31_vrfy_raw(&br_ec_prime_i31, digest.data, digest.size, &ec,
+				     signature.data, signature.size);
 }
 
 static enum crypto_result verify(const struct public_key *key, struct bytes data,

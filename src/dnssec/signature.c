@@ -1,7 +1,5 @@
 #include "dnssec/signature.h"
 
-#include <stdlib.h>
-
 #include "base/memory.h"
 #include "crypto/crypto.h"
 #include "dnssec/rdata.h"
@@ -59,9 +57,20 @@ struct canonical {
 	struct bytes rdata[];
 };
 
-static int compare_rdata(const void *a, const void *b)
+/* Shell's sort: sets are small or sorted already, and qsort may allocate. */
+static void sort_rdata(struct bytes *rdata, size_t count)
 {
-	return bytes_compare(*(const struct bytes *)a, *(const struct bytes *)b);
+	for (size_t gap = count; gap > 1;) {
+		gap = gap < 5 ? 1 : gap * 5 / 11;
+		for (size_t i = gap; i < count; i++) {
+			const struct bytes moving = rdata[i];
+			size_t at = i;
+
+			for (; at >= gap && bytes_compare(moving, rdata[at - gap]) < 0; at -= gap)
+				rdata[at] = rdata[at - gap];
+			rdata[at] = moving;
+		}
+	}
 }
 
 static struct canonical *canonical_new(const struct rrset *set)
@@ -90,7 +99,7 @@ static struct canonical *canonical_new(const struct rrset *set)
 		rdata_rewrite(&rdata, set->type, RDATA_CANONICAL, &storage);
 		canonical->rdata[canonical->count++] = writer_since(&storage, start);
 	}
-	qsort(canonical->rdata, canonical->count, sizeof(struct bytes), compare_rdata);
+	sort_rdata(canonical->rdata, canonical->count);
 	return canonical;
 }
 

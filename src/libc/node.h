@@ -10,7 +10,6 @@
 /* Flags that musl refuses, so that no caller can set them. */
 #define AI_IDN 0
 #define AI_CANONIDN 0
-#define EAI_IDN_ENCODE EAI_NONAME
 #endif
 
 /* Whether the result may depend on the calling thread's locale. */

@@ -1,9 +1,9 @@
 #include "libc/ports.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <netinet/in.h>
 #include <pthread.h>
-#include <stdlib.h>
 
 #include "libc/platform.h"
 
@@ -25,18 +25,23 @@ static const struct kind {
 #endif
 };
 
+/* As glibc reads it, with strtoul into an int. */
 static bool is_numeric(const char *service, int *number)
 {
-	int saved_errno;
-	char *end;
+	const char *digits;
+	uint64_t value;
 
 	*number = 0;
-	if (!service)
+	if (!service || !*service)
 		return true;
-	saved_errno = errno;
-	*number = (int)strtoul(service, &end, 10);
-	errno = saved_errno;
-	return !*end;
+	service += strspn(service, " \t\n\v\f\r");
+	digits = service + (*service == '-' || *service == '+');
+	if (!*digits || digits[strspn(digits, "0123456789")])
+		return false;
+	*number = text_to_number(digits, ULONG_MAX, &value)
+			  ? (int)(*service == '-' ? -value : value)
+			  : -1;
+	return true;
 }
 
 bool ports_break_flags(const char *service, const struct addrinfo *hints)

@@ -6,6 +6,8 @@
 
 #include "base/memory.h"
 
+enum { ICMP_QUOTE_MAX = 512 };
+
 static enum opening opening_from_errno(void)
 {
 	return errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == ENOBUFS ||
@@ -92,23 +94,31 @@ short channel_interest(const struct channel *channel)
 	return channel->writing ? POLLOUT : POLLIN;
 }
 
-static enum arrival receive_udp(const struct channel *channel, short ready, uint8_t *scratch,
-				struct bytes *content)
+/* Without memory, this reads into nothing, and so drops what was there. */
+static bool read_datagram(struct channel *channel, size_t size, int flags, struct bytes *content)
 {
-	ssize_t size = -1;
+	ssize_t got;
 
-	if (ready & POLLERR)
-		size = recv(channel->fd, scratch, CHANNEL_SCRATCH_SIZE, MSG_ERRQUEUE);
-	if (size >= 0) {
-		*content = bytes_of(scratch, (size_t)size);
+	drop_buffer(channel);
+	channel->buffer = memory_alloc(size);
+	got = recv(channel->fd, channel->buffer, channel->buffer ? size : 0, flags);
+	*content = bytes_of(channel->buffer, got > 0 ? (size_t)got : 0);
+	return got >= 0 && channel->buffer;
+}
+
+static enum arrival receive_udp(struct channel *channel, short ready, struct bytes *content)
+{
+	ssize_t size;
+
+	if (ready & POLLERR && read_datagram(channel, ICMP_QUOTE_MAX, MSG_ERRQUEUE, content))
 		return ARRIVAL_ICMP;
-	}
-	/* An error here is the echo of an ICMP message, and reading it clears it. */
-	size = recv(channel->fd, scratch, CHANNEL_SCRATCH_SIZE, 0);
-	if (size < 0)
-		return ARRIVAL_NONE;
-	*content = bytes_of(scratch, (size_t)size);
-	return ARRIVAL_MESSAGE;
+	/*
+	 * Some servers send more than we said we could take, so the size is asked first. An error
+	 * here is the echo of an ICMP message, and reading it clears it.
+	 */
+	size = recv(channel->fd, NULL, 0, MSG_PEEK | MSG_TRUNC);
+	return size >= 0 && read_datagram(channel, (size_t)size, 0, content) ? ARRIVAL_MESSAGE
+									     : ARRIVAL_NONE;
 }
 
 static enum arrival stalled(ssize_t result)
@@ -164,10 +174,9 @@ static enum arrival read_message(struct channel *channel, struct bytes *content)
 	return ARRIVAL_MESSAGE;
 }
 
-enum arrival channel_receive(struct channel *channel, short ready, uint8_t *scratch,
-			     struct bytes *content)
+enum arrival channel_receive(struct channel *channel, short ready, struct bytes *content)
 {
 	if (channel->transport == TRANSPORT_UDP)
-		return receive_udp(channel, ready, scratch, content);
+		return receive_udp(channel, ready, content);
 	return channel->writing ? write_query(channel) : read_message(channel, content);
 }

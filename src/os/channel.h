@@ -10,7 +10,7 @@ struct channel {
 	int fd;
 	enum transport transport;
 	bool connected;
-	/* TCP only: the query while it is being written, then each message while it is read. */
+	/* The query while TCP writes it, and then each message that is read. */
 	bool writing;
 	uint8_t *buffer;
 	size_t size, done;
@@ -39,13 +39,7 @@ enum arrival {
 	ARRIVAL_CLOSED,    /* TCP: nothing more will come */
 };
 
-/*
- * Never blocks. `ready` is what poll reported. *content stays valid until the next call or
- * channel_close. `scratch` must hold 64 KiB, the largest datagram.
- */
-enum arrival channel_receive(struct channel *channel, short ready, uint8_t *scratch,
-			     struct bytes *content);
-
-enum { CHANNEL_SCRATCH_SIZE = 65535 };
+/* Never blocks. `ready` is what poll reported. *content lasts until the next call or the close. */
+enum arrival channel_receive(struct channel *channel, short ready, struct bytes *content);
 
 #endif

@@ -3,6 +3,8 @@
 #include <arpa/inet.h>
 #include <net/if.h>
 
+#include "base/address.h"
+
 socklen_t endpoint_size(const union endpoint *endpoint)
 {
 	return endpoint->any.sa_family == AF_INET ? sizeof endpoint->v4 : sizeof endpoint->v6;
@@ -57,13 +59,12 @@ static bool parse_scope(const char *scope, struct sockaddr_in6 *v6)
 enum literal endpoint_parse_address(const char *text, union endpoint *out)
 {
 	char bare[INET6_ADDRSTRLEN];
+	uint8_t v4[4];
 	size_t length;
 
 	memset(out, 0, sizeof *out);
-	/* glibc's inet_aton ignores whatever follows a blank. */
-	if (ascii_is_digit((uint8_t)*text) && !strpbrk(text, " \t\n\v\f\r") &&
-	    inet_aton(text, &out->v4.sin_addr)) {
-		out->v4.sin_family = AF_INET;
+	if (address_parse_ipv4(text, v4)) {
+		*out = endpoint_from_address(bytes_of(v4, sizeof v4));
 		return LITERAL_OK;
 	}
 	if (!strchr(text, ':'))
@@ -110,11 +111,7 @@ bool endpoint_parse(char *word, uint16_t default_port, union endpoint *out)
 
 void endpoint_print(struct text *text, const union endpoint *endpoint)
 {
-	char buffer[INET6_ADDRSTRLEN];
-
-	if (inet_ntop(endpoint->any.sa_family, endpoint_address(endpoint).data, buffer,
-		      sizeof buffer))
-		text_add(text, buffer);
+	address_print(text, endpoint_address(endpoint));
 }
 
 struct in6_addr endpoint_as_ipv6(const union endpoint *endpoint)

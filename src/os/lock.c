@@ -5,6 +5,11 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 
+#include "os/clock.h"
+
+/* A thread in dlopen may itself be waiting for the one that forks, if that is in a constructor. */
+enum { FORK_WAIT_MAX = 5 * MS_PER_SECOND };
+
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static pthread_once_t fork_handlers = PTHREAD_ONCE_INIT;
 static atomic_uint deferring;
@@ -13,8 +18,10 @@ static bool inherited_handlers;
 
 static void before_fork(void)
 {
+	const uint64_t limit = clock_ms() + FORK_WAIT_MAX;
+
 	pthread_mutex_lock(&mutex);
-	while (atomic_load(&deferring))
+	while (atomic_load(&deferring) && clock_ms() < limit)
 		sched_yield();
 }
 

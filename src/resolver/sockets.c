@@ -54,9 +54,7 @@ static enum opening open_socket(struct network *network, struct attempt *attempt
 
 	if (!slot && add_slots(sockets))
 		slot = slot_of(sockets, NULL);
-	if (!sockets->scratch)
-		sockets->scratch = memory_alloc(CHANNEL_SCRATCH_SIZE);
-	if (!slot || !sockets->scratch)
+	if (!slot)
 		return OPENING_NO_RESOURCES;
 	result = channel_open(&slot->channel, server, transport, query);
 	if (result == OPENING_OK && !tell_epoll(sockets, EPOLL_CTL_ADD, &slot->channel)) {
@@ -133,7 +131,7 @@ void sockets_clear(struct sockets *sockets)
 		close(sockets->wake_fd);
 	memory_free(sockets->slots);
 	memory_free(sockets->polled);
-	memory_free(sockets->scratch);
+
 	archive_close(&sockets->archive);
 	sockets_init(sockets, NULL);
 }
@@ -171,8 +169,7 @@ void sockets_deliver(struct sockets *sockets, uint64_t now)
 
 		if (!slot->attempt || !sockets->polled[i].revents)
 			continue;
-		arrival = channel_receive(&slot->channel, sockets->polled[i].revents,
-					  sockets->scratch, &content);
+		arrival = channel_receive(&slot->channel, sockets->polled[i].revents, &content);
 		if (channel_interest(&slot->channel) != sockets->polled[i].events)
 			tell_epoll(sockets, EPOLL_CTL_MOD, &slot->channel);
 		attempt_deliver(slot->attempt, arrival, content, now);

@@ -17,9 +17,7 @@ struct sockets {
 	struct pollfd *polled; /* one for each slot, and one more for `wake_fd` */
 	size_t slot_count, polled_slots;
 	int wake_fd;
-	/* An event loop may set these: an epoll set to keep up to date, and a buffer to lend. */
-	int epoll_fd;
-	uint8_t *scratch;
+	int epoll_fd; /* an event loop's set, to be kept up to date; otherwise -1 */
 };
 
 /* Makes no system call and allocates nothing, so that a cache hit pays for neither. */

@@ -1,17 +1,8 @@
 #include "wire/present.h"
 
-#include <arpa/inet.h>
-
+#include "base/address.h"
 #include "base/calendar.h"
 #include "base/radix.h"
-
-static void print_address(struct text *text, struct bytes address)
-{
-	char buffer[INET6_ADDRSTRLEN];
-
-	if (inet_ntop(address.size == 4 ? AF_INET : AF_INET6, address.data, buffer, sizeof buffer))
-		text_add(text, buffer);
-}
 
 static void print_quoted(struct text *text, struct bytes string)
 {
@@ -61,7 +52,7 @@ static bool print_known_value(struct text *text, uint16_t key, struct bytes byte
 			struct bytes address = reader_bytes(&value, key == KEY_IPV4 ? 4 : 16);
 
 			if (address.size)
-				print_address(text, address);
+				address_print(text, address);
 		}
 	}
 	return bytes.size && reader_done(&value);
@@ -124,7 +115,7 @@ static void print_field(struct text *text, enum field field, struct bytes bytes)
 		break;
 	case FIELD_IPV4:
 	case FIELD_IPV6:
-		print_address(text, bytes);
+		address_print(text, bytes);
 		break;
 	case FIELD_OLD_NAME:
 	case FIELD_NAME:

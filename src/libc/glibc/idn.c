@@ -1,8 +1,8 @@
 /* International names, through libidn2. Like glibc, we open it only when a name needs it. */
-#include <dlfcn.h>
 #include <stdatomic.h>
 
 #include "libc/platform.h"
+#include "os/library.h"
 
 static char *convert(const char *function_name, const char *name)
 {
@@ -12,15 +12,11 @@ static char *convert(const char *function_name, const char *name)
 	char *converted = NULL;
 
 	if (!library) {
-		library = dlopen("libidn2.so.0", RTLD_NOW | RTLD_LOCAL);
+		library = library_open("libidn2.so.0");
 		atomic_store(&known, library);
 	}
-	*(void **)&function = library ? dlsym(library, function_name) : NULL;
-	if (!function) {
-		dlerror();
-		return NULL;
-	}
-	return function(name, &converted, 0) ? NULL : converted;
+	*(void **)&function = library_symbol(library, function_name);
+	return function && !function(name, &converted, 0) ? converted : NULL;
 }
 
 char *platform_idn_to_ascii(const char *name)

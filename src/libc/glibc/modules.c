@@ -1,5 +1,4 @@
 /* Calling the other NSS modules on the `hosts` line, as glibc would. */
-#include <dlfcn.h>
 #include <errno.h>
 #include <netdb.h>
 #include <nss.h>
@@ -8,6 +7,7 @@
 #include "base/memory.h"
 #include "config/nsswitch.h"
 #include "libc/platform.h"
+#include "os/library.h"
 
 enum { FIRST_SIZE = 1024, LAST_SIZE = 16 * 1024 * 1024 };
 
@@ -28,7 +28,7 @@ static void *find_function(void *library, const char *service, const char *suffi
 	text_add(&text, "_nss_");
 	text_add(&text, service);
 	text_add(&text, suffix);
-	return library ? dlsym(library, symbol) : NULL;
+	return library_symbol(library, symbol);
 }
 
 static void load(struct module *module, const char *service)
@@ -42,11 +42,10 @@ static void load(struct module *module, const char *service)
 	text_add(&text, "libnss_");
 	text_add(&text, service);
 	text_add(&text, ".so.2");
-	library = strchr(file, '/') ? NULL : dlopen(file, RTLD_LAZY | RTLD_LOCAL);
+	library = strchr(file, '/') ? NULL : library_open(file);
 	*(void **)&module->by_name4 = find_function(library, service, "_gethostbyname4_r");
 	*(void **)&module->by_name2 = find_function(library, service, "_gethostbyname2_r");
 	*(void **)&module->by_address = find_function(library, service, "_gethostbyaddr_r");
-	dlerror();
 }
 
 static const struct module *module_named(const char *service)

@@ -1,0 +1,11 @@
+/* Loading shared objects for good. A failure leaves nothing for the host's dlerror to find. */
+#ifndef STUBBORN_OS_LIBRARY_H
+#define STUBBORN_OS_LIBRARY_H
+
+/* Call it without the lock. NULL on failure. */
+void *library_open(const char *file);
+
+/* NULL if `library` is, or has no such symbol. */
+void *library_symbol(void *library, const char *name);
+
+#endif

@@ -8,7 +8,7 @@ import shlex
 import signal
 import socket
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -66,11 +66,17 @@ class Response:
 
 
 class Client:
-    def __init__(self, probe: Path, environment: dict[str, str]) -> None:
-        pipe = subprocess.PIPE
+    def __init__(
+        self, probe: Path, environment: dict[str, str], launcher: Sequence[str] = ()
+    ) -> None:
+        pipe, command = subprocess.PIPE, [*launcher, probe]
         self._process = subprocess.Popen(
-            [probe], env=environment, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
+            command, env=environment, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
         )
+
+    @property
+    def pid(self) -> int:
+        return self._process.pid
 
     def close(self) -> None:
         """Ends the process, which must leave quietly: a library may not write to its streams."""

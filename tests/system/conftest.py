@@ -2,11 +2,14 @@
 
 import collections
 import contextlib
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
+from building import Builder
 from client import Client, Spawn, compile_probe
+from sharing import Sharing
 
 from testbed import catalogue, namespaces
 from testbed.bed import Bed, Via, open_bed
@@ -51,6 +54,16 @@ def pytest_terminal_summary(terminalreporter: "pytest.TerminalReporter") -> None
 @pytest.fixture(scope="session")
 def prefix(pytestconfig: pytest.Config) -> Path:
     return pytestconfig.option.prefix
+
+
+@pytest.fixture(scope="session")
+def public_functions(prefix: Path) -> set[str]:
+    """Those that the installed header declares."""
+    header = re.sub(r"/\*.*?\*/", "", (prefix / "include/stubborn.h").read_text(), flags=re.S)
+    header = re.sub(r"^typedef .*", "", header, flags=re.MULTILINE)
+    declared = set(re.findall(r"\b(stubborn_\w+)\s*\(", header))
+    assert "stubborn_lookup" in declared
+    return declared
 
 
 @pytest.fixture(scope="session")
@@ -112,3 +125,15 @@ def nss(spawn: Spawn) -> Client:
 @pytest.fixture
 def preload(spawn: Spawn) -> Client:
     return spawn(Via.PRELOAD)
+
+
+@pytest.fixture(scope="session")
+def builder(host: Host, prefix: Path) -> Builder:
+    return Builder(host.folder / "programs", prefix)
+
+
+@pytest.fixture
+def sharing(bed: Bed, probe: Path) -> Iterator[Sharing]:
+    """Turns the shared cache on. It starts with no file and no directory."""
+    with contextlib.closing(Sharing(bed, probe)) as fixture:
+        yield fixture

@@ -49,11 +49,10 @@ def test_the_preload_library_exports_libcs_names_without_versions(prefix: Path) 
     assert symbols(prefix / "lib" / PRELOAD, "--defined-only") == LIBC_FUNCTIONS
 
 
-def test_the_native_library_exports_what_its_header_declares(prefix: Path) -> None:
-    header = re.sub(r"/\*.*?\*/", "", (prefix / "include/stubborn.h").read_text(), flags=re.S)
-    header = re.sub(r"^typedef .*", "", header, flags=re.MULTILINE)
-    declared = set(re.findall(r"\b(stubborn_\w+)\s*\(", header))
-    assert declared and exported(prefix / "lib" / NATIVE) == declared
+def test_the_native_library_exports_what_its_header_declares(
+    prefix: Path, public_functions: set[str]
+) -> None:
+    assert exported(prefix / "lib" / NATIVE) == public_functions
 
 
 def test_the_private_openssl_is_hidden(prefix: Path) -> None:

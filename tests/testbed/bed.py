@@ -73,14 +73,15 @@ class Bed:
     def hosts(self, *lines: str) -> None:
         self._write("hosts", "127.0.0.1 localhost", *lines)
 
-    def settings(self, *lines: str, anchor: str | None = None) -> Path:
+    def settings(self, *lines: str, anchor: str | None = None, shared: bool = False) -> Path:
         """Writes stubborn.conf: these lines first, then the anchor (by default, the tree's)."""
         path = self.anchor_file
         draft = path.with_suffix(".new")
         draft.write_text(self.tree.anchor if anchor is None else anchor)
         draft.replace(path)
         # Without a shared cache, every new process must ask the relay.
-        return self._write("stubborn.conf", *lines, f"trust-anchor-file {path}", "shared-cache no")
+        sharing = [] if shared else ["shared-cache no"]
+        return self._write("stubborn.conf", *lines, f"trust-anchor-file {path}", *sharing)
 
     def _write(self, name: str, *lines: str) -> Path:
         return self.host.write(name, "".join(f"{line}\n" for line in lines))

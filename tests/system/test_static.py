@@ -1,0 +1,145 @@
+"""libstubborn-libc.a in static programs, on musl and on glibc."""
+
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from building import CC, PROGRAMS, TOP, Builder, output_of, pkg_config
+from support import SHORT_HOLD, SIGNED
+
+from testbed import scripts
+from testbed.addresses import FORGED, GENUINE, RELAY, REVERSIBLE
+from testbed.bed import Bed, Via
+from testbed.catalogue import ALGORITHMS
+
+FIRMWARE = PROGRAMS / "firmware.c"
+BY_NAME = ("getaddrinfo", "gethostbyname", "res_query")
+RESOLVED = dict.fromkeys(BY_NAME, GENUINE) | {"getnameinfo": "www.signed.example"}
+REFUSED = dict.fromkeys(RESOLVED, "refused")
+EDDSA = (15, 16)
+
+ORDERS = {
+    "flags last": "PROGRAM FLAGS",
+    "flags first": "FLAGS PROGRAM",
+    "after libc": "PROGRAM -lc FLAGS",
+}
+OWN_RESOLVER = {"musl": {"lookup_name", "res_msend"}, "glibc": {"getaddrinfo", "res_send"}}
+LIBC_NAME = re.compile(
+    r"(__wrap_)?((get|free)addrinfo|getnameinfo|gethostby(name2?|addr)(_r)?"
+    r"|(__)?res_n?(query|querydomain|search|send))"
+)
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    prefix: Path
+    builder: Builder
+
+    @property
+    def libc(self) -> str:
+        return self.name.partition("-")[0]
+
+    def link(self, label: str, *arguments: str | Path) -> Path:
+        name = f"{self.name}-{label.replace(' ', '-')}"
+        compiler = ["musl-gcc"] if self.libc == "musl" else CC
+        link_map = f"-Wl,-Map={self.builder.folder / name}.map"
+        return self.builder.build(name, "-static", link_map, *arguments, compiler=compiler)
+
+    def flags(self, *which: str) -> list[str]:
+        return pkg_config(self.prefix, "--static", *which, "stubborn-libc")
+
+    def firmware(self, order: str = "flags last") -> Path:
+        parts = {"PROGRAM": [FIRMWARE], "FLAGS": self.flags("--libs"), "-lc": ["-lc"]}
+        return self.link(order, *(word for part in ORDERS[order].split() for word in parts[part]))
+
+
+@pytest.fixture(params=["glibc", "musl-openssl", "musl-bearssl"])
+def target(request: pytest.FixtureRequest, prefix: Path, builder: Builder) -> Target:
+    name = request.param
+    installed = prefix if name == "glibc" else prefix.parent / name
+    if not (installed / "lib/libstubborn-libc.a").exists() or not (
+        name == "glibc" or shutil.which("musl-gcc")
+    ):
+        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        give_up(f"needs musl-gcc, and the build that scripts/build-musl installs at {installed}")
+    return Target(name, installed, builder)
+
+
+def results(finished: subprocess.CompletedProcess) -> dict[str, str]:
+    assert (finished.returncode, finished.stderr) == (0, "")
+    return dict(line.split() for line in finished.stdout.splitlines())
+
+
+def members_of_libc(program: Path) -> set[str]:
+    return set(re.findall(r"/libc\.a\((\w+)\.l?o\)", Path(f"{program}.map").read_text()))
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_libcs_resolver_is_left_out(target: Target, order: str) -> None:
+    members = members_of_libc(target.firmware(order))
+    assert "connect" in members and not members & OWN_RESOLVER[target.libc]
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_every_function_validates(bed: Bed, target: Target, order: str) -> None:
+    bed.settings(SHORT_HOLD)
+    command = (target.firmware(order), SIGNED, REVERSIBLE)
+    assert results(bed.run(Via.LIBC, *command)) == RESOLVED
+    bed.relay.script = scripts.forging
+    assert results(bed.run(Via.LIBC, *command)) == REFUSED
+
+
+@pytest.mark.parametrize("target", ["glibc", "musl-openssl"], indirect=True)
+def test_a_plain_link_has_libcs_resolver_and_is_fooled(bed: Bed, target: Target) -> None:
+    """The control of the two tests above."""
+    program = target.link("plain", FIRMWARE)
+    assert members_of_libc(program) >= OWN_RESOLVER[target.libc]
+    bed.relay.script = scripts.forging
+    fooled = dict.fromkeys(BY_NAME, FORGED) | {"getnameinfo": "forged.example"}
+    assert results(bed.run(Via.LIBC, program, SIGNED, REVERSIBLE)) == fooled
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_each_algorithm(bed: Bed, target: Target, algorithm: int) -> None:
+    program = target.link("lookup", TOP / "examples/lookup.c", *target.flags("--cflags", "--libs"))
+    name = f"v4.alg{algorithm}.example"
+    bed.settings(SHORT_HOLD)
+    honest = bed.run(Via.LIBC, program, name).stdout
+    bed.relay.script = scripts.forging
+    forged = bed.run(Via.LIBC, program, name).stdout
+    assert honest.split()[-1] == GENUINE
+    if target.name == "musl-bearssl" and algorithm in EDDSA:
+        assert honest.startswith("insecure:") and forged.startswith("insecure:")
+        said = bed.run(Via.LIBC, target.prefix / "bin/stubborn", "query", "--json", name).stdout
+        assert '"unsupported-algorithm"' in said
+    else:
+        assert honest.startswith("secure:") and forged.startswith("bogus:")
+
+
+def test_it_runs_in_an_empty_read_only_root(bed: Bed, target: Target, tmp_path: Path) -> None:
+    program = target.link("alone", "-DCONFIGURES", FIRMWARE, *target.flags("--cflags", "--libs"))
+    shutil.copy(program, tmp_path / "init")
+    jail = 'mount --bind "$0" "$0" && mount -o remount,bind,ro "$0" && exec chroot "$0" /init "$@"'
+    command = ("unshare", "--mount", "sh", "-c", jail, tmp_path, SIGNED, REVERSIBLE)
+    configuration = (f"nameserver {RELAY}\n{SHORT_HOLD}", bed.tree.anchor)
+    assert results(bed.run(Via.LIBC, *command, *configuration)) == RESOLVED
+    bed.relay.script = scripts.forging
+    assert results(bed.run(Via.LIBC, *command, *configuration)) == REFUSED
+
+
+def global_names(archive: Path) -> set[str]:
+    listing = output_of("nm", "--extern-only", "--defined-only", archive)
+    return set(re.findall(r"^\w+ \w (\S+)$", listing, flags=re.MULTILINE))
+
+
+def test_the_archives_define_only_public_names(target: Target, public_functions: set[str]) -> None:
+    assert global_names(target.prefix / "lib/libstubborn.a") == public_functions
+    replaced = global_names(target.prefix / "lib/libstubborn-libc.a") ^ public_functions
+    assert {name for name in replaced if not LIBC_NAME.fullmatch(name)} == set()
+    wrapped = set(re.findall(r"--wrap=(\w+)", " ".join(target.flags("--libs"))))
+    assert replaced == wrapped | {f"__wrap_{name}" for name in wrapped}

@@ -59,6 +59,15 @@ static inline bool ascii_same(const char *a, const char *b)
 	return false;
 }
 
+static inline bool ascii_same_bytes(struct bytes a, struct bytes b)
+{
+	size_t i = 0;
+
+	while (i < a.size && i < b.size && ascii_lower(a.data[i]) == ascii_lower(b.data[i]))
+		i++;
+	return i == a.size && i == b.size;
+}
+
 static inline uint64_t min_u64(uint64_t a, uint64_t b)
 {
 	return a < b ? a : b;

@@ -95,3 +95,24 @@ bool text_to_number(const char *word, uint64_t max, uint64_t *out)
 	*out = value;
 	return true;
 }
+
+unsigned text_distance(const char *typed, const char *word)
+{
+	unsigned row[32] = { 0 };
+	const size_t length = strnlen(word, COUNT_OF(row) - 1);
+
+	for (unsigned i = 0; i <= length; i++)
+		row[i] = i;
+	for (; *typed; typed++) {
+		unsigned diagonal = row[0]++;
+
+		for (size_t i = 1; i <= length; i++) {
+			const unsigned changed = diagonal + (ascii_lower((uint8_t)*typed) !=
+							     ascii_lower((uint8_t)word[i - 1]));
+
+			diagonal = row[i];
+			row[i] = min_u32(changed, min_u32(row[i], row[i - 1]) + 1);
+		}
+	}
+	return row[length];
+}

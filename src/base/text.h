@@ -30,4 +30,7 @@ char *text_take_word(char **rest);
 /* Digits only. False when `word` is NULL, is not a number, or exceeds `max`. */
 MUST_CHECK bool text_to_number(const char *word, uint64_t max, uint64_t *out);
 
+/* How many single edits turn `typed` into `word`, case aside. Only 31 bytes of `word` count. */
+unsigned text_distance(const char *typed, const char *word);
+
 #endif

@@ -37,6 +37,8 @@ static void complain_unreadable(struct settings *settings, const char *path, int
 		cause = "no such file";
 	else if (error == EACCES || error == EPERM)
 		cause = "permission denied";
+	else if (error == EILSEQ)
+		cause = "the file is in UTF-16: save it as UTF-8";
 	settings_complain(settings, (struct origin){ path, 0 }, NULL, cause);
 }
 

@@ -33,7 +33,7 @@ static bool choose(const struct line *line, const char *choices, unsigned *index
 	for (*index = 0; *choices; ++*index) {
 		size_t here = strcspn(choices, " ");
 
-		if (here == length && !strncmp(choices, line->values[0], length))
+		if (ascii_same_bytes(bytes_of(choices, here), bytes_of(line->values[0], length)))
 			return true;
 		choices += here + (choices[here] == ' ');
 	}
@@ -193,7 +193,7 @@ static const struct key keys[] = {
 	OTHER("nameserver", apply_nameserver, 1,
 	      "ADDRESS, IPV4:PORT or [IPV6]:PORT, at most 8 times"),
 	OTHER("dnssec", apply_dnssec, 1, "enforce or off"),
-	OTHER("trust-anchor-file", apply_anchor_file, 1, "an absolute path"),
+	OTHER("trust-anchor-file", apply_anchor_file, 0, "an absolute path"),
 	OTHER("insecure", apply_insecure, 2, "a domain, and optionally a date such as 2030-01-31"),
 	FLAG("private-names", private_names),
 	FLAG("legacy-algorithms", legacy_algorithms),
@@ -217,9 +217,32 @@ static const struct key keys[] = {
 static const struct key *key_named(const char *name)
 {
 	for (size_t i = 0; i < COUNT_OF(keys); i++)
-		if (!strcmp(keys[i].name, name))
+		if (ascii_same(keys[i].name, name))
 			return &keys[i];
 	return NULL;
+}
+
+static void complain_unknown(struct settings *settings, struct origin origin, const char *name)
+{
+	unsigned least = (unsigned)min_u64(strlen(name) / 3, 3) + 1;
+	const char *nearest = NULL;
+	char cause[64];
+	struct text text = text_over(cause, sizeof cause);
+
+	for (size_t i = 0; i < COUNT_OF(keys); i++) {
+		unsigned distance = text_distance(name, keys[i].name);
+
+		if (distance < least) {
+			least = distance;
+			nearest = keys[i].name;
+		}
+	}
+	text_add(&text, nearest ? "unknown setting; did you mean " : "unknown setting");
+	if (nearest) {
+		text_add(&text, nearest);
+		text_char(&text, '?');
+	}
+	settings_complain(settings, origin, name, cause);
 }
 
 /* A '#' starts a comment only at the start of a word. */
@@ -233,10 +256,25 @@ static char *take_value(char **rest)
 	return NULL;
 }
 
+/* The rest of the line, up to a comment: a path may hold blanks. */
+static char *take_path(char **rest)
+{
+	char *path = *rest + strspn(*rest, " \t\r"), *end = path;
+
+	for (*rest = path; **rest && (**rest != '#' || (*rest > path && *rest == end)); ++*rest)
+		if (!strchr(" \t\r", **rest))
+			end = *rest + 1;
+	*end = '\0';
+	*rest = end;
+	return *path ? path : NULL;
+}
+
 static bool apply_line(struct settings *settings, const struct key *key, char *rest)
 {
 	struct line line = { settings, key, { NULL } };
 
+	if (key->apply == apply_anchor_file)
+		line.values[0] = take_path(&rest);
 	for (unsigned i = 0; i < key->most_values; i++)
 		line.values[i] = take_value(&rest);
 	return line.values[0] && !take_value(&rest) && key->apply(&line);
@@ -266,7 +304,7 @@ void stubborn_conf_parse(struct settings *settings, char *text, const char *path
 
 		origin.line++;
 		if (name && !key)
-			settings_complain(settings, origin, name, "unknown setting");
+			complain_unknown(settings, origin, name);
 		if (!key)
 			continue;
 		if (key->apply == apply_nameserver && !names_servers) {
@@ -276,7 +314,7 @@ void stubborn_conf_parse(struct settings *settings, char *text, const char *path
 		if (apply_line(settings, key, rest))
 			continue;
 		settings_complain(settings, origin, name, key->complaint);
-		assume_strictest(settings, name);
+		assume_strictest(settings, key->name);
 	}
 	if (names_servers)
 		settings->servers_faulty = !settings->server_count;

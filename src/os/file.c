@@ -33,6 +33,30 @@ bool file_stamp_equal(const struct file_stamp *a, const struct file_stamp *b)
 	       a->changed_ns == b->changed_ns;
 }
 
+static bool is_utf16(const char *text, size_t size)
+{
+	return size >= 2 && (!memcmp(text, "\xff\xfe", 2) || !memcmp(text, "\xfe\xff", 2) ||
+			     (size >= 4 && !text[0] != !text[1] && !text[0] == !text[2] &&
+			      !text[1] == !text[3]));
+}
+
+/* Undoes what editors do, and terminates the text. */
+static int tidy(char *text, size_t size)
+{
+	static const char byte_order_mark[] = "\xef\xbb\xbf";
+
+	if (is_utf16(text, size))
+		return EILSEQ;
+	text[size] = '\0';
+	if (!strncmp(text, byte_order_mark, sizeof byte_order_mark - 1)) {
+		size -= sizeof byte_order_mark - 1;
+		memmove(text, text + sizeof byte_order_mark - 1, size + 1);
+	}
+	for (char *at = text; (at += strcspn(at, "\r")) < text + size; at++)
+		*at = *at == '\r' && at[1] != '\n' ? '\n' : ' ';
+	return 0;
+}
+
 static int read_all(int fd, size_t capacity, char **text)
 {
 	for (size_t size = 0;; capacity *= 2) {
@@ -50,11 +74,7 @@ static int read_all(int fd, size_t capacity, char **text)
 				size += (size_t)got;
 			if (got)
 				continue;
-			for (char *nul;
-			     (nul = memchr(grown, '\0', size - (size_t)(grown - *text)));)
-				*(grown = nul) = ' ';
-			(*text)[size] = '\0';
-			return 0;
+			return tidy(grown, size);
 		}
 	}
 }

@@ -23,8 +23,9 @@ static inline bool file_stamp_exists(const struct file_stamp *stamp)
 }
 
 /*
- * Reads a whole text file into a string that the caller frees with memory_free. NUL bytes become
- * spaces, so that they hide nothing. Returns 0 or an errno value, and sets *stamp either way. It
+ * Reads a whole text file into a string that the caller frees with memory_free. A byte-order mark
+ * is dropped, any line end becomes a newline, and NUL bytes become spaces, so that they hide
+ * nothing. Returns 0, EILSEQ for UTF-16, or another errno value, and sets *stamp either way. It
  * keeps errno, and is no cancellation point.
  */
 MUST_CHECK int file_read(const char *path, char **text, struct file_stamp *stamp);

@@ -92,3 +92,51 @@ Test(load, whatever_is_lost_for_lack_of_memory_marks_the_settings)
 		cr_assert_eq(heap_blocks(), 0);
 	}
 }
+
+static void replace_content(struct bytes content)
+{
+	cr_assert(!ftruncate(file, 0) && !lseek(file, 0, SEEK_SET));
+	append(content);
+	load("");
+}
+
+Test(load, settings_mean_the_same_however_an_editor_saved_them)
+{
+	static const char *const forms[] = {
+		"hold-on 7\r\ncookies no\r\n",
+		"hold-on 7\rcookies no\r",
+		"\xef\xbb\xbfhold-on 7\ncookies no\n",
+		"\tHold-On\t7\t# short\nCOOKIES No",
+	};
+
+	for (size_t i = 0; i < COUNT_OF(forms); i++) {
+		replace_content(bytes_of(forms[i], strlen(forms[i])));
+		cr_assert(settings.hold_on == 7 && !settings.cookies && !settings.problem_count,
+			  "form %zu", i);
+	}
+}
+
+Test(load, utf16_is_named_and_fails_lookups)
+{
+	const struct bytes forms[] = { LITERAL("\xff\xfel\0o\0g\0"), LITERAL("\xfe\xff\0l\0o\0g"),
+				       LITERAL("l\0o\0g\0"), LITERAL("\0l\0o\0g") };
+
+	for (size_t i = 0; i < COUNT_OF(forms); i++) {
+		replace_content(forms[i]);
+		cr_assert(settings.servers_faulty && strstr(settings.problems[0], "UTF-16"));
+	}
+}
+
+Test(load, an_anchor_path_may_hold_blanks)
+{
+	replace_content(LITERAL("trust-anchor-file  /dev/null/my keys#1 \t# ours\n"));
+	cr_assert_str_eq(settings.anchor_path, "/dev/null/my keys#1");
+}
+
+Test(load, a_misspelt_key_gets_a_suggestion)
+{
+	replace_content(LITERAL("name_server 192.0.2.1\nfrobnicate yes\n"));
+	cr_assert(strstr(settings.problems[0],
+			 ":1: name_server: unknown setting; did you mean nameserver?"));
+	cr_assert_str_eq(strstr(settings.problems[1], ":2:"), ":2: frobnicate: unknown setting");
+}

@@ -63,7 +63,7 @@ Test(stubborn_conf, a_faulty_line_never_weakens_protection)
 		"dnssec offf",
 		"dnssec off now",
 		"dnssec #off",
-		"DNSSEC off",
+		"dnssec= off",
 		"insecure",
 		"insecure a..b",
 		"insecure org tomorrow",
@@ -128,7 +128,7 @@ Test(stubborn_conf, a_faulty_anchor_line_does_not_fall_back_to_the_built_in_keys
 {
 	parse("trust-anchor-file relative.key");
 	cr_assert(settings.anchors_faulty && !settings.anchor_path);
-	parse("trust-anchor-file /my keys");
+	parse("trust-anchor-file # /keys");
 	cr_assert(settings.anchors_faulty && !settings.anchor_path);
 }
 

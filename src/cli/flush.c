@@ -1,6 +1,7 @@
 /* stubborn flush */
 #include <errno.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "cli/commands.h"
 #include "os/runtime.h"

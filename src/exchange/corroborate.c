@@ -83,7 +83,7 @@ static void accept_agreement(struct exchange *exchange, unsigned server, uint64_
 			second->doubts = 0;
 			if (reply_is_usable(second->attempt, second->offer.message))
 				second->state = REPLY_VALID;
-			receive_valid(second->attempt, second->offer.message, now);
+			errors_note_reply(second->attempt, second->offer.message, now);
 			return;
 		}
 	}

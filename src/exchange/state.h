@@ -96,9 +96,9 @@ void schedule_send(struct exchange *exchange, uint64_t now);
 bool schedule_has_untried_server(const struct exchange *exchange);
 bool schedule_is_exhausted(const struct exchange *exchange);
 
-/* receive.c */
+/* errors.c: for a reply that is valid, or has been corroborated. */
 bool reply_is_usable(const struct attempt *attempt, const struct message *message);
-void receive_valid(struct attempt *attempt, const struct message *message, uint64_t now);
+void errors_note_reply(struct attempt *attempt, const struct message *message, uint64_t now);
 
 /* corroborate.c: what it takes to believe a suspect reply. */
 void corroborate_suspect(struct attempt *attempt, unsigned doubts, uint64_t now);

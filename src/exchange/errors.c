@@ -1,0 +1,84 @@
+/* Valid replies that bring no answer: what to report, and what to try next. */
+#include "exchange/state.h"
+
+/* A referral, from a server that does not recurse for us. */
+static bool is_lame(const struct message *message)
+{
+	return message->rcode == RCODE_NOERROR && !message->section[SECTION_ANSWER].count &&
+	       !(message->head.flags & (FLAG_AA | FLAG_RA));
+}
+
+bool reply_is_usable(const struct attempt *attempt, const struct message *message)
+{
+	const unsigned rcode = message->rcode;
+
+	if (attempt->query.verbatim)
+		return message->head.flags & FLAG_OPCODE ||
+		       (rcode != RCODE_SERVFAIL && rcode != RCODE_NOTIMP && rcode != RCODE_REFUSED);
+	return (rcode == RCODE_NOERROR || rcode == RCODE_NXDOMAIN) && !is_lame(message);
+}
+
+static enum reason reason_for(const struct message *error)
+{
+	switch (error->rcode) {
+	case RCODE_NOERROR:
+		return REASON_SERVER_LAME;
+	case RCODE_FORMERR:
+	case RCODE_BADVERS:
+		return REASON_SERVER_REJECTS_FORMAT;
+	case RCODE_SERVFAIL:
+		return REASON_SERVER_FAILURE;
+	case RCODE_YXDOMAIN:
+		return REASON_ALIAS_TOO_LONG;
+	default:
+		return REASON_SERVER_REFUSED;
+	}
+}
+
+/* Finds something to leave out of the next query. DO is not among them if the name needs it. */
+static bool simplify(const struct attempt *attempt, unsigned rcode)
+{
+	struct standing *standing = standing_of(attempt);
+	const struct query *query = &attempt->query;
+
+	if (rcode == RCODE_BADCOOKIE && query->cookie.size && attempt->transport == TRANSPORT_UDP) {
+		/* RFC 7873 5.3: once more with the new cookie, then over TCP. */
+		standing->wants_tcp |= standing->bad_cookies > 0;
+		return standing->bad_cookies++ < 2;
+	}
+	/* RFC 7871 7.1.3 */
+	if (rcode == RCODE_REFUSED && query->subnet.family)
+		return standing->refuses_subnet = true;
+	if (rcode != RCODE_FORMERR && rcode != RCODE_NOTIMP && rcode != RCODE_BADVERS)
+		return false;
+	if (query->has_options)
+		return standing->lacks[QUIRK_REJECTS_OPTIONS] = true;
+	if (query->has_edns && !attempt->exchange->question.needs_dnssec)
+		return standing->lacks[QUIRK_REJECTS_EDNS] = true;
+	return false;
+}
+
+static void take_error(struct attempt *attempt, const struct message *error, uint64_t now)
+{
+	struct exchange *exchange = attempt->exchange;
+	struct standing *standing = standing_of(attempt);
+
+	if (attempt->spent)
+		return;
+	attempt->spent = true;
+	exchange->trouble = reason_for(error);
+	exchange->hold_until = now + exchange->settings->hold_on;
+	if (simplify(attempt, error->rcode))
+		standing->resend = true;
+	else
+		standing->errors++;
+	if (!standing->wants_tcp)
+		exchange->next_send = now;
+}
+
+void errors_note_reply(struct attempt *attempt, const struct message *message, uint64_t now)
+{
+	standing_of(attempt)->answered = true;
+	if (!reply_is_usable(attempt, message))
+		take_error(attempt, message, now);
+}

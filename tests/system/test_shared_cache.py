@@ -2,6 +2,7 @@
 
 import contextlib
 import socket
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from socket import AF_INET, EAI_AGAIN, EAI_NODATA, EAI_NONAME
@@ -65,6 +66,20 @@ def test_a_later_process_does_not_load_the_crypto(sharing: Sharing, tmp_path: Pa
 
     assert loads_crypto("first")
     assert not loads_crypto("later")
+
+
+def test_early_crypto_is_loaded_even_by_a_hit(bed: Bed, sharing: Sharing, tmp_path: Path) -> None:
+    """Or whether a program works after chroot would depend on what others had looked up."""
+    bed.settings("load-crypto early", shared=True)
+    assert sharing.asks()
+    program = (
+        "import os, socket, sys; socket.gethostbyname(sys.argv[1]); os.chroot(sys.argv[2]);"
+        "print(socket.gethostbyname('www.signed.example'))"
+    )
+    bed.relay.reset()
+    result = bed.run(Via.PRELOAD, sys.executable, "-c", program, SIGNED, tmp_path)
+    assert (result.stdout, result.stderr) == (f"{GENUINE}\n", "")
+    assert bed.relay.queries(SIGNED) == []
 
 
 @pytest.mark.parametrize("zone", ["signed", "plain"])

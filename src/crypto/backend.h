@@ -52,4 +52,7 @@ extern const struct crypto_backend stubborn_crypto_backend;
 /* Defined by the way in which the back end is linked. NULL when it cannot be had. */
 const struct crypto_backend *crypto_backend_find(void);
 
+/* Likewise: whether this process may lose sight of the back end, if it does not load it now. */
+bool crypto_backend_may_vanish(void);
+
 #endif

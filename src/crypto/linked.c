@@ -5,3 +5,8 @@ const struct crypto_backend *crypto_backend_find(void)
 {
 	return &stubborn_crypto_backend;
 }
+
+bool crypto_backend_may_vanish(void)
+{
+	return false;
+}

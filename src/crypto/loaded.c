@@ -1,6 +1,7 @@
 /* The back end as an object of its own, so that a process that checks no signature never maps it.
  */
 #include <stdatomic.h>
+#include <unistd.h>
 
 #include "crypto/backend.h"
 #include "os/library.h"
@@ -21,4 +22,10 @@ const struct crypto_backend *crypto_backend_find(void)
 		return NULL;
 	atomic_store(&known, backend);
 	return backend;
+}
+
+/* Daemons look a name up before chroot to have all loaded, but the shared cache may answer that. */
+bool crypto_backend_may_vanish(void)
+{
+	return !geteuid() && library_any_imports("chroot");
 }

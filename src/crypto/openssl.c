@@ -261,10 +261,18 @@ static enum crypto_result verify(const struct public_key *key, struct bytes data
 {
 	enum crypto_result result;
 
-	/* With a shared libcrypto, the error queue is the host's. */
+#ifdef PRIVATE_LIBCRYPTO
+	result = verify_by_scheme(key, data, signature);
+	/* These leave state for the thread, which its exit would free under a lock, perhaps during
+	 * fork. */
+	if (result != CRYPTO_GOOD || key->scheme == SCHEME_ED25519 || key->scheme == SCHEME_ED448)
+		OPENSSL_thread_stop();
+#else
+	/* The error queue is the host's. */
 	ERR_set_mark();
 	result = verify_by_scheme(key, data, signature);
 	ERR_pop_to_mark();
+#endif
 	return result;
 }
 

@@ -20,8 +20,11 @@ bool state_is_usual(res_state state)
 
 #else
 
+#include <sys/single_threaded.h>
+
 #include "base/hash.h"
 #include "base/memory.h"
+#include "os/lock.h"
 
 /*
  * A state holds a copy of resolv.conf that may be out of date, so differing from the file does not
@@ -196,11 +199,20 @@ static unsigned scope_of(res_state state)
 	       (state->options & RES_DNSRCH ? SEARCH_DOTTED : 0U);
 }
 
+/* glibc fills a state under a lock that fork does not reset, and that another thread may have held.
+ */
+static bool may_fill_state(void)
+{
+	return __libc_single_threaded || !lock_fork_generation();
+}
+
 bool state_open(res_state state, struct state_view *view)
 {
 	unsigned parts;
 
 	*view = (struct state_view){ .watch = watch_of_system(), .scope = SEARCH_ALL };
+	if (!(state->options & RES_INIT) && !may_fill_state())
+		return true;
 	/* Programs may count on the first lookup to fill the state, and then write into it. */
 	if (!(state->options & RES_INIT) && (state == &_res ? res_init() : res_ninit(state)))
 		return false;
@@ -218,7 +230,9 @@ bool state_open(res_state state, struct state_view *view)
 
 bool state_is_usual(res_state state)
 {
-	return state->options & RES_INIT && scope_of(state) == SEARCH_ALL && !changed_parts(state);
+	if (!(state->options & RES_INIT))
+		return !may_fill_state();
+	return scope_of(state) == SEARCH_ALL && !changed_parts(state);
 }
 
 #endif

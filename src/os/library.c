@@ -1,7 +1,9 @@
 #include "os/library.h"
 
 #include <dlfcn.h>
-#include <stddef.h>
+#include <link.h>
+#include <stdint.h>
+#include <string.h>
 
 #include "os/lock.h"
 
@@ -25,4 +27,42 @@ void *library_symbol(void *library, const char *name)
 	if (library && !symbol)
 		dlerror();
 	return symbol;
+}
+
+/* The loader has relocated these addresses, except on a few architectures and in the vDSO. */
+static const void *address_in(const struct dl_phdr_info *object, ElfW(Addr) address)
+{
+	/* NOLINTNEXTLINE(performance-no-int-to-ptr): ELF has only numbers. */
+	return (const void *)(address < object->dlpi_addr ? object->dlpi_addr + address : address);
+}
+
+static int mentions(struct dl_phdr_info *object, size_t size, void *name)
+{
+	const ElfW(Dyn) *entry = NULL;
+	const char *strings = NULL;
+
+	if (strstr(object->dlpi_name, "/libc.so"))
+		return 0;
+	for (size_t i = 0; i < object->dlpi_phnum; i++)
+		if (object->dlpi_phdr[i].p_type == PT_DYNAMIC)
+			/* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+			entry = (const void *)(object->dlpi_addr + object->dlpi_phdr[i].p_vaddr);
+	for (size = 0; entry && entry->d_tag != DT_NULL; entry++) {
+		if (entry->d_tag == DT_STRTAB)
+			strings = address_in(object, entry->d_un.d_ptr);
+		else if (entry->d_tag == DT_STRSZ)
+			size = entry->d_un.d_val;
+	}
+	return strings && memmem(strings, size, name, strlen(name) + 1);
+}
+
+bool library_any_imports(const char *name)
+{
+	bool found;
+
+	/* The walk holds a lock of the loader's, which fork does not reset. */
+	lock_defer_fork();
+	found = dl_iterate_phdr(mentions, (void *)name);
+	lock_allow_fork();
+	return found;
 }

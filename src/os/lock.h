@@ -8,7 +8,7 @@
 void lock_take(void);
 void lock_release(void);
 
-/* Changes in the child of each fork, where the other threads are gone. Read it under the lock. */
+/* Changes in the child of each fork, where the other threads are gone.  */
 unsigned lock_fork_generation(void);
 
 /*

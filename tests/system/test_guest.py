@@ -67,11 +67,12 @@ def test_a_child_forked_during_a_lookup_can_ask_the_same(
     assert client.join_threads() == [[GENUINE]]
 
 
-def test_children_forked_among_busy_threads(client: Client) -> None:
+def test_children_forked_among_busy_threads(preload: Client) -> None:
+    """Not through NSS: there glibc's own resolver lock, which fork ignores, can hang a child."""
     for i in range(16):
-        client.start_thread(f"host{i}.signed.example")
-        assert client.resolve_in_child(f"host{i}.signed.example") == [f"198.18.1.{i}"]
-    assert client.join_threads() == [[f"198.18.1.{i}"] for i in range(16)]
+        preload.start_thread(f"host{i}.signed.example")
+        assert preload.resolve_in_child(f"host{i}.signed.example") == [f"198.18.1.{i}"]
+    assert preload.join_threads() == [[f"198.18.1.{i}"] for i in range(16)]
 
 
 def test_children_do_not_repeat_each_others_random_numbers(bed: Bed, client: Client) -> None:

@@ -68,9 +68,12 @@ def test_a_later_process_does_not_load_the_crypto(sharing: Sharing, tmp_path: Pa
     assert not loads_crypto("later")
 
 
-def test_early_crypto_is_loaded_even_by_a_hit(bed: Bed, sharing: Sharing, tmp_path: Path) -> None:
+@pytest.mark.parametrize("setting", ["load-crypto early", "load-crypto late"])
+def test_a_program_that_may_chroot_has_the_crypto_even_after_a_hit(
+    bed: Bed, sharing: Sharing, tmp_path: Path, setting: str
+) -> None:
     """Or whether a program works after chroot would depend on what others had looked up."""
-    bed.settings("load-crypto early", shared=True)
+    bed.settings(setting, shared=True)
     assert sharing.asks()
     program = (
         "import os, socket, sys; socket.gethostbyname(sys.argv[1]); os.chroot(sys.argv[2]);"

@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 
-/* What the allocator and the bucket array add to each entry. */
-enum { FIRST_BUCKETS = 16, ENTRY_OVERHEAD = 48 };
+/* What the bucket array, the allocator and the holes in its heap add to each entry. */
+enum { FIRST_BUCKETS = 16, ENTRY_OVERHEAD = 128 };
 
 void table_init(struct table *table, size_t capacity, uint64_t seed,
 		void (*release)(struct table_entry *entry))

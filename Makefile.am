@@ -2,7 +2,8 @@ include src/sources.am
 
 AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
 	-I$(srcdir)/src -I$(srcdir)/include $(CRYPTO_CFLAGS) \
-	-DSYSCONFDIR='"$(sysconfdir)"' -DCRYPTO_OBJECT_PATH='"$(objectdir)/crypto.so"'
+	-DSYSCONFDIR='"$(sysconfdir)"' -DLIBDIR='"$(libdir)"' \
+	-DCRYPTO_OBJECT_PATH='"$(objectdir)/crypto.so"'
 AM_CFLAGS = -std=c11 -fPIC -fvisibility=hidden -ffunction-sections -fdata-sections \
 	$(WARNING_CFLAGS) $(HARDENING_CFLAGS) $(SIZE_CFLAGS)
 AM_LDFLAGS = -Wl,--gc-sections $(HARDENING_LDFLAGS)

@@ -105,6 +105,17 @@ done
 AC_SUBST([WRAP_FLAGS])
 AC_SUBST([ALIAS_FLAGS])
 
+AS_IF([test "$enable_shared" = yes && test "$glibc" = yes],
+  [AC_DEFINE([WITH_NSS_MODULE], [1], [Whether the NSS module is built.])])
+
+AC_ARG_WITH([getdns], [AS_HELP_STRING([--without-getdns],
+  [leave the second opinion out of "stubborn why"])])
+AS_IF([test "$with_getdns" != no && test "$enable_shared" = yes], [
+  AC_CHECK_HEADER([getdns/getdns_extra.h],
+    [AC_DEFINE([WITH_GETDNS], [1], [Whether getdns may be asked for a second opinion.])],
+    [AS_IF([test "$with_getdns" = yes], [AC_MSG_ERROR([the headers of getdns are missing])])])
+])
+
 PKG_CHECK_MODULES([CRITERION], [criterion], [criterion=yes], [criterion=no])
 AM_CONDITIONAL([CRITERION], [test "$criterion" = yes && test "$with_crypto" = openssl])
 

@@ -122,7 +122,7 @@ int stubborn_result_rcode(const struct stubborn_result *result)
 
 int stubborn_result_extended_error(const struct stubborn_result *result)
 {
-	return reason_extended_error(result->answer->reason);
+	return answer_extended_error(result->answer);
 }
 
 const char *stubborn_result_text(const struct stubborn_result *result, enum stubborn_text which)

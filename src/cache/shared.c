@@ -70,6 +70,8 @@ static uint64_t context_of(const struct settings *settings, const struct surroun
 		settings->use_tcp,
 		settings->recheck_interval,
 		settings->server_count,
+		settings->special_servers,
+		settings->fallback_servers,
 		settings->anchor_count,
 		settings->insecure.count,
 	};
@@ -86,6 +88,9 @@ static uint64_t context_of(const struct settings *settings, const struct surroun
 	for (size_t i = 0; i < settings->insecure.count; i++)
 		hash = name_hash(name_of(&settings->insecure.at[i].name),
 				 hash_word(hash, (uint64_t)settings->insecure.at[i].until));
+	for (size_t i = 0; i < settings->routes.count; i++)
+		hash = name_hash(name_of(&settings->routes.at[i].name),
+				 hash_word(hash, settings->routes.at[i].servers));
 	/* Behind a local forwarder, this is what changes with the network. */
 	for (size_t i = 0; i < settings->search.count; i++)
 		hash = name_hash(name_of(&settings->search.at[i].name), hash);

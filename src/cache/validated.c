@@ -25,6 +25,7 @@ static void release_entry(struct table_entry *link)
 void validated_init(struct validated_store *store, size_t capacity, uint64_t seed)
 {
 	table_init(&store->table, capacity, seed, release_entry);
+	store->stale_seconds = 0;
 }
 
 void validated_clear(struct validated_store *store)
@@ -50,8 +51,13 @@ static bool suits(const struct audience *audience, const struct subnet *subnet)
 	return !audience->subnet.family || subnet_equal(&audience->subnet, &wide);
 }
 
-const struct answer *validated_find(struct validated_store *store, struct name name, uint16_t type,
-				    const struct subnet *subnet, uint64_t now)
+static bool is_stale(const struct entry *entry, uint64_t now)
+{
+	return now >= entry->answer->born + seconds_to_ms(entry->answer->ttl);
+}
+
+static const struct answer *find(struct validated_store *store, struct name name, uint16_t type,
+				 const struct subnet *subnet, bool stale, uint64_t now)
 {
 	struct table *table = &store->table;
 	struct entry *best = NULL;
@@ -60,7 +66,7 @@ const struct answer *validated_find(struct validated_store *store, struct name n
 	     link = table_next(table, link, now)) {
 		struct entry *entry = (struct entry *)link;
 
-		if (suits(&entry->audience, subnet) &&
+		if (is_stale(entry, now) == stale && suits(&entry->audience, subnet) &&
 		    (!best || entry->audience.subnet.prefix > best->audience.subnet.prefix))
 			best = entry;
 	}
@@ -68,6 +74,32 @@ const struct answer *validated_find(struct validated_store *store, struct name n
 		return NULL;
 	table_touch(table, &best->link);
 	return answer_hold(best->answer);
+}
+
+const struct answer *validated_find(struct validated_store *store, struct name name, uint16_t type,
+				    const struct subnet *subnet, uint64_t now)
+{
+	return find(store, name, type, subnet, false, now);
+}
+
+const struct answer *validated_find_stale(struct validated_store *store, struct name name,
+					  uint16_t type, const struct subnet *subnet, uint64_t now)
+{
+	return find(store, name, type, subnet, true, now);
+}
+
+void validated_drop_stale(struct validated_store *store, struct name name, uint16_t type,
+			  uint64_t now)
+{
+	struct table_entry *link = table_first(&store->table, name, type, now);
+
+	while (link) {
+		struct table_entry *next = table_next(&store->table, link, now);
+
+		if (is_stale((struct entry *)link, now))
+			table_remove(&store->table, link);
+		link = next;
+	}
 }
 
 /* Drops the entry for the same audience, or else the earliest if the name has its fill. */
@@ -101,7 +133,8 @@ void validated_add(struct validated_store *store, const struct answer *answer,
 	*entry = (struct entry){ .link = { .name = answer->name,
 					   .type = answer->type,
 					   .cost = sizeof *entry + answer->footprint,
-					   .expires = expires },
+					   .expires =
+						   expires + seconds_to_ms(store->stale_seconds) },
 				 .audience = audience_of(subnet, answer->scope),
 				 .answer = answer_hold(answer) };
 	make_way(&store->table, entry, now);

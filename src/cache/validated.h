@@ -11,6 +11,7 @@ enum { SUBNETS_PER_NAME = 32 };
 
 struct validated_store {
 	struct table table;
+	uint32_t stale_seconds; /* how long entries outlive their TTL, for validated_find_stale */
 };
 
 void validated_init(struct validated_store *store, size_t capacity, uint64_t seed);
@@ -20,6 +21,15 @@ void validated_clear(struct validated_store *store);
 MUST_CHECK const struct answer *validated_find(struct validated_store *store, struct name name,
 					       uint16_t type, const struct subnet *subnet,
 					       uint64_t now);
+
+/* The same, of those that are past their TTL. */
+MUST_CHECK const struct answer *validated_find_stale(struct validated_store *store,
+						     struct name name, uint16_t type,
+						     const struct subnet *subnet, uint64_t now);
+
+/* Forgets those, since a newer answer has come. */
+void validated_drop_stale(struct validated_store *store, struct name name, uint16_t type,
+			  uint64_t now);
 
 /* `subnet` is what was asked for. Ignores an answer that did not pass, or that has no lifetime. */
 void validated_add(struct validated_store *store, const struct answer *answer,

@@ -6,12 +6,19 @@
 
 static enum status run(int count, char **arguments)
 {
+	static const struct {
+		const char *name;
+		enum status (*run)(int count, char **arguments);
+	} commands[] = { { "query", command_query },   { "why", command_why },
+			 { "check", command_check },   { "run", command_run },
+			 { "enable", command_enable }, { "disable", command_disable },
+			 { "flush", command_flush } };
+
 	if (count < 2)
 		return usage_error("no command", NULL);
-	if (!strcmp(arguments[1], "query"))
-		return command_query(count - 2, arguments + 2);
-	if (!strcmp(arguments[1], "flush"))
-		return command_flush(count - 2, arguments + 2);
+	for (size_t i = 0; i < sizeof commands / sizeof *commands; i++)
+		if (!strcmp(arguments[1], commands[i].name))
+			return commands[i].run(count - 2, arguments + 2);
 	if (!strcmp(arguments[1], "--help") || !strcmp(arguments[1], "-h"))
 		return usage_help();
 	if (strcmp(arguments[1], "--version") != 0)

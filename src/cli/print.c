@@ -3,6 +3,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "cli/output.h"
+
 static void print_plain_section(const struct stubborn_result *result, enum stubborn_section section,
 				const char *title)
 {
@@ -36,15 +38,6 @@ void print_plain(const struct stubborn_result *result)
 	print_plain_section(result, STUBBORN_AUTHORITY, "AUTHORITY");
 }
 
-/* The library's text is printable ASCII, so only two characters need care. */
-static void print_member(const char *key, const char *value, const char *after)
-{
-	printf("\"%s\": \"", key);
-	for (; *value; value++)
-		printf(*value == '"' || *value == '\\' ? "\\%c" : "%c", *value);
-	printf("\"%s", after);
-}
-
 static void print_json_section(const struct stubborn_result *result, enum stubborn_section section,
 			       const char *key)
 {
@@ -53,10 +46,10 @@ static void print_json_section(const struct stubborn_result *result, enum stubbo
 	printf(", \"%s\": [", key);
 	for (size_t i = 0; (record = stubborn_result_record(result, section, i)); i++) {
 		printf("%s{", i ? ", " : "");
-		print_member("name", record->name, ", ");
-		print_member("type", record->type_text, ", ");
+		output_json_member("name", record->name, ", ");
+		output_json_member("type", record->type_text, ", ");
 		printf("\"ttl\": %" PRIu32 ", ", record->ttl);
-		print_member("data", record->text, "}");
+		output_json_member("data", record->text, "}");
 	}
 	printf("]");
 }
@@ -73,7 +66,8 @@ void print_json(const struct stubborn_result *result)
 
 	printf("{");
 	for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
-		print_member(keys[i], stubborn_result_text(result, (enum stubborn_text)i), ", ");
+		output_json_member(keys[i], stubborn_result_text(result, (enum stubborn_text)i),
+				   ", ");
 	if (code >= 0)
 		printf("\"ede\": %d", code);
 	else

@@ -4,22 +4,36 @@
 
 #include "base/text.h"
 
-static const char usage[] = "usage: stubborn query [--json] [--dnssec] [--search] NAME [TYPE]\n"
+static const char usage[] = "usage: stubborn query [OPTION...] [@SERVER] NAME [TYPE]\n"
+			    "       stubborn why [--json] [--tcp] [@SERVER] NAME [TYPE]\n"
+			    "       stubborn check [--json]\n"
+			    "       stubborn run [--report | --off] PROGRAM [ARGUMENT...]\n"
+			    "       stubborn enable [--strict] [--force] [--dry-run]\n"
+			    "       stubborn disable [--dry-run]\n"
 			    "       stubborn flush\n"
 			    "       stubborn --help | --version\n";
 
 enum status usage_help(void)
 {
 	printf("%s\n"
-	       "query looks NAME up, validates the answer, and prints it with the verdict.\n"
-	       "TYPE is a mnemonic such as MX, and A by default.\n\n"
-	       "  --json    print one JSON object\n"
-	       "  --dnssec  also print the signatures and denial proofs\n"
-	       "  --search  apply the search list, as programs do\n\n"
-	       "Exit status: 0 an answer, 1 no such name or type, 2 bogus, 3 could not find "
-	       "out.\n\n"
-	       "flush empties this user's caches, or as root everyone's, in running programs "
-	       "too.\n",
+	       "  query    look a name up, and print the answer with its verdict\n"
+	       "  why      show its chain of trust, and whose fault a failure is\n"
+	       "  check    test the servers, clock, anchors and settings\n"
+	       "  run      run one program with Stubborn; --report only logs, --off does not "
+	       "validate\n"
+	       "  enable   put Stubborn into /etc/nsswitch.conf, if check finds no problem\n"
+	       "  disable  take it out again\n"
+	       "  flush    empty this user's caches, or as root everyone's\n\n"
+	       "Options of query:\n"
+	       "  --json           print one JSON object\n"
+	       "  --dnssec         also print the signatures and denial proofs\n"
+	       "  --search         apply the search list, as programs do\n"
+	       "  --cd             do not validate\n"
+	       "  --subnet PREFIX  ask on behalf of a client subnet\n"
+	       "  --tcp            use only TCP\n"
+	       "  -x ADDRESS       in place of NAME: look up the address's name\n\n"
+	       "query and why exit 0 for an answer, 1 for no such name or type, 2 for bogus data,\n"
+	       "and 3 if they could not find out.\n",
 	       usage);
 	return STATUS_ANSWER;
 }

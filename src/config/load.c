@@ -129,6 +129,18 @@ static void load_anchors(struct settings *settings, char *given, struct file_sta
 	memory_free(text);
 }
 
+/* What one program accepts unvalidated must reach no other. */
+static void relax_dnssec(struct settings *settings, char *value)
+{
+	if (!strcmp(value, "off"))
+		settings->dnssec = DNSSEC_OFF;
+	else if (!strcmp(value, "report"))
+		settings->dnssec = DNSSEC_REPORT;
+	else
+		return;
+	settings->shared_cache = false;
+}
+
 void settings_load(struct settings *settings, const struct sources *sources,
 		   struct source_stamps *stamps)
 {
@@ -140,6 +152,7 @@ void settings_load(struct settings *settings, const struct sources *sources,
 		resolv_conf_parse(settings, sources->text[SOURCE_LATE_RESOLV], SUPPLIED_ORIGIN);
 	if (sources->text[SOURCE_LATE_SETTINGS])
 		stubborn_conf_parse(settings, sources->text[SOURCE_LATE_SETTINGS], SUPPLIED_ORIGIN);
+	apply_variable(settings, "STUBBORN_DNSSEC", relax_dnssec);
 	settings->servers_faulty |= settings->unreadable;
 	load_anchors(settings, sources->text[SOURCE_ANCHORS], &stamps->anchors);
 	stamps->root = file_stamp_of("/");

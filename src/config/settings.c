@@ -36,6 +36,8 @@ void settings_clear(struct settings *settings)
 	memory_free(settings->anchor_path);
 	memory_free(settings->search.at);
 	memory_free(settings->insecure.at);
+	memory_free(settings->clock_exempt.at);
+	memory_free(settings->routes.at);
 	settings_init(settings);
 }
 
@@ -77,6 +79,7 @@ void settings_add_domain(struct settings *settings, struct domain_list *list, st
 	}
 	list->at = grown;
 	name_store(&grown[list->count].name, name);
+	grown[list->count].servers = 0;
 	grown[list->count++].until = until;
 }
 
@@ -97,9 +100,10 @@ void settings_add_anchor(struct settings *settings, const struct record *record)
 
 static void copy_domains(struct settings *copy, struct domain_list *to, struct domain_list from)
 {
-	*to = (struct domain_list){ 0 };
-	for (size_t i = 0; i < from.count; i++)
-		settings_add_domain(copy, to, name_of(&from.at[i].name), from.at[i].until);
+	*to = (struct domain_list){ memory_alloc(from.count * sizeof *from.at), from.count };
+	copy->incomplete |= !to->at;
+	for (size_t i = 0; to->at && i < from.count; i++)
+		to->at[i] = from.at[i];
 }
 
 static char *copy_string(struct settings *copy, const char *string)
@@ -115,6 +119,8 @@ void settings_copy(struct settings *copy, const struct settings *settings)
 	*copy = *settings;
 	copy_domains(copy, &copy->search, settings->search);
 	copy_domains(copy, &copy->insecure, settings->insecure);
+	copy_domains(copy, &copy->clock_exempt, settings->clock_exempt);
+	copy_domains(copy, &copy->routes, settings->routes);
 	copy->anchor_path = copy_string(copy, settings->anchor_path);
 	for (unsigned i = 0; i < settings->problem_count; i++)
 		copy->problems[i] = copy_string(copy, settings->problems[i]);
@@ -122,4 +128,20 @@ void settings_copy(struct settings *copy, const struct settings *settings)
 	copy->anchor_count = 0;
 	for (size_t i = 0; i < settings->anchor_count; i++)
 		settings_add_anchor(copy, &settings->anchors[i]);
+}
+
+unsigned settings_servers_for(const struct settings *settings, struct name name, bool *routed)
+{
+	const struct domain *closest = NULL;
+
+	for (size_t i = 0; i < settings->routes.count; i++) {
+		const struct domain *route = &settings->routes.at[i];
+
+		if (name_within(name, name_of(&route->name)) &&
+		    (!closest || route->name.labels >= closest->name.labels))
+			closest = route;
+	}
+	*routed = closest;
+	return closest ? closest->servers
+		       : ((1U << settings->server_count) - 1) & ~settings->special_servers;
 }

@@ -6,16 +6,18 @@
 #include "wire/record.h"
 #include "wire/subnet.h"
 
-enum { SERVERS_MAX = 8, PROBLEMS_MAX = 32 };
+enum { SERVERS_MAX = 16, USUAL_SERVERS_MAX = 8, PROBLEMS_MAX = 32 };
 
-enum dnssec_mode { DNSSEC_ENFORCE, DNSSEC_OFF };
+enum dnssec_mode { DNSSEC_ENFORCE, DNSSEC_OFF, DNSSEC_REPORT };
+enum dns64_mode { DNS64_AUTO, DNS64_OFF, DNS64_FIXED };
 enum log_mode { LOG_OFF, LOG_FAILURES, LOG_DISCARDS };
 enum subnet_mode { SUBNET_MODE_OFF, SUBNET_MODE_FORWARD, SUBNET_MODE_FIXED };
 
 struct domain_list {
 	struct domain {
 		struct name_buf name;
-		int64_t until; /* seconds since 1970; 0 for no end */
+		int64_t until;    /* seconds since 1970; 0 for no end */
+		unsigned servers; /* of a route: one bit for each of `servers` */
 	} * at;
 	size_t count;
 };
@@ -24,6 +26,8 @@ struct settings {
 	/* resolv.conf */
 	union endpoint servers[SERVERS_MAX];
 	unsigned server_count;
+	unsigned special_servers,
+		fallback_servers; /* bits; the first kind is not for general use */
 	struct domain_list search;
 	unsigned ndots, timeout, attempts;
 	bool rotate, use_tcp, no_tld_query, no_aaaa, no_reload;
@@ -33,7 +37,11 @@ struct settings {
 	char *anchor_path;      /* NULL for the built-in keys */
 	struct record *anchors; /* DS and DNSKEY; each owns the block that its owner starts */
 	size_t anchor_count;
-	struct domain_list insecure;
+	struct domain_list insecure, clock_exempt, routes;
+	bool search_guard;
+	unsigned serve_stale;
+	enum dns64_mode dns64;
+	struct subnet dns64_prefix;
 	bool private_names, legacy_algorithms;
 	int64_t validation_time; /* negative for the clock's time */
 	unsigned unvalidated_ttl, recheck_interval, validation_retries, hold_on;
@@ -75,6 +83,9 @@ void settings_add_domain(struct settings *settings, struct domain_list *list, st
 			 int64_t until);
 
 void settings_add_anchor(struct settings *settings, const struct record *record);
+
+/* The servers for a name, one bit each: those of its closest route, or else the usual ones. */
+unsigned settings_servers_for(const struct settings *settings, struct name name, bool *routed);
 
 /* The date against which signatures are checked. */
 static inline int64_t settings_date(const struct settings *settings, int64_t clock_date)

@@ -3,7 +3,7 @@
 #include "base/calendar.h"
 #include "base/memory.h"
 
-enum { VALUES_MAX = 2 };
+enum { VALUES_MAX = 5 };
 
 struct line {
 	struct settings *settings;
@@ -74,7 +74,7 @@ static bool apply_dnssec(const struct line *line)
 {
 	unsigned index;
 
-	if (!choose(line, "enforce off", &index))
+	if (!choose(line, "enforce off report", &index))
 		return false;
 	line->settings->dnssec = (enum dnssec_mode)index;
 	return true;
@@ -90,14 +90,96 @@ static bool apply_log(const struct line *line)
 	return true;
 }
 
+/* Returns the server's bit, or 0. */
+static unsigned add_server(struct settings *settings, char *word)
+{
+	if (settings->server_count == SERVERS_MAX ||
+	    !endpoint_parse(word, DNS_PORT, &settings->servers[settings->server_count]))
+		return 0;
+	return 1U << settings->server_count++;
+}
+
+static unsigned usual_server_count(const struct settings *settings)
+{
+	unsigned count = 0;
+
+	for (unsigned i = 0; i < settings->server_count; i++)
+		count += !(settings->special_servers >> i & 1);
+	return count;
+}
+
+/* The others keep their places, which routes refer to, and these go unused. */
+static void drop_usual_servers(struct settings *settings)
+{
+	if (!settings->special_servers)
+		settings->server_count = 0;
+	settings->special_servers = (1U << settings->server_count) - 1;
+}
+
 static bool apply_nameserver(const struct line *line)
 {
-	struct settings *settings = line->settings;
+	return usual_server_count(line->settings) < USUAL_SERVERS_MAX &&
+	       add_server(line->settings, line->values[0]);
+}
 
-	if (settings->server_count == SERVERS_MAX ||
-	    !endpoint_parse(line->values[0], DNS_PORT, &settings->servers[settings->server_count]))
+static bool apply_fallback_server(const struct line *line)
+{
+	const unsigned bit = add_server(line->settings, line->values[0]);
+
+	line->settings->special_servers |= bit;
+	line->settings->fallback_servers |= bit;
+	return bit;
+}
+
+/* With no valid server, the domain's names fail. They are not meant for the usual servers. */
+static bool apply_route(const struct line *line)
+{
+	struct settings *settings = line->settings;
+	bool sound = line->values[1];
+	struct name_buf name;
+	unsigned servers = 0;
+
+	if (!name_parse(&name, line->values[0], NULL))
 		return false;
-	settings->server_count++;
+	for (size_t i = 1; i < VALUES_MAX && line->values[i]; i++) {
+		const unsigned bit = add_server(settings, line->values[i]);
+
+		servers |= bit;
+		sound &= bit != 0;
+	}
+	settings->special_servers |= servers;
+	settings_add_domain(settings, &settings->routes, name_of(&name), 0);
+	if (!settings->incomplete)
+		settings->routes.at[settings->routes.count - 1].servers = servers;
+	return sound;
+}
+
+static bool apply_clock_exempt(const struct line *line)
+{
+	struct name_buf name;
+
+	if (!name_parse(&name, line->values[0], NULL))
+		return false;
+	settings_add_domain(line->settings, &line->settings->clock_exempt, name_of(&name), 0);
+	return true;
+}
+
+/* RFC 6052 2.2 */
+static bool apply_dns64(const struct line *line)
+{
+	struct subnet prefix;
+	unsigned index;
+
+	if (choose(line, "auto off", &index)) {
+		line->settings->dns64 = (enum dns64_mode)index;
+		return true;
+	}
+	if (!subnet_parse(line->values[0], &prefix) || prefix.family != SUBNET_IPV6 ||
+	    (prefix.prefix != 96 &&
+	     (prefix.prefix % 8 || prefix.prefix < 32 || prefix.prefix > 64)))
+		return false;
+	line->settings->dns64 = DNS64_FIXED;
+	line->settings->dns64_prefix = prefix;
 	return true;
 }
 
@@ -192,7 +274,14 @@ static bool apply_client_subnet(const struct line *line)
 static const struct key keys[] = {
 	OTHER("nameserver", apply_nameserver, 1,
 	      "ADDRESS, IPV4:PORT or [IPV6]:PORT, at most 8 times"),
-	OTHER("dnssec", apply_dnssec, 1, "enforce or off"),
+	OTHER("route", apply_route, VALUES_MAX,
+	      "a domain and 1 to 4 servers, with 16 servers in all"),
+	OTHER("fallback-server", apply_fallback_server, 1, "ADDRESS, IPV4:PORT or [IPV6]:PORT"),
+	OTHER("clock-exempt", apply_clock_exempt, 1, "a domain"),
+	OTHER("dns64", apply_dns64, 1, "off, auto or a prefix such as 64:ff9b::/96"),
+	FLAG("search-guard", search_guard),
+	NUMBER("serve-stale", serve_stale, "seconds", 0, 604800),
+	OTHER("dnssec", apply_dnssec, 1, "enforce, report or off"),
 	OTHER("trust-anchor-file", apply_anchor_file, 0, "an absolute path"),
 	OTHER("insecure", apply_insecure, 2, "a domain, and optionally a date such as 2030-01-31"),
 	FLAG("private-names", private_names),
@@ -289,6 +378,7 @@ static void assume_strictest(struct settings *settings, const char *name)
 	settings->private_names &= strcmp(name, "private-names") != 0;
 	settings->legacy_algorithms &= strcmp(name, "legacy-algorithms") != 0;
 	settings->shared_cache &= strcmp(name, "shared-cache") != 0;
+	settings->search_guard |= !strcmp(name, "search-guard");
 	settings->cookies |= !strcmp(name, "cookies");
 	settings->random_case |= !strcmp(name, "random-case");
 }
@@ -309,7 +399,7 @@ void stubborn_conf_parse(struct settings *settings, char *text, const char *path
 			continue;
 		if (key->apply == apply_nameserver && !names_servers) {
 			names_servers = true;
-			settings->server_count = 0;
+			drop_usual_servers(settings);
 		}
 		if (apply_line(settings, key, rest))
 			continue;
@@ -317,5 +407,5 @@ void stubborn_conf_parse(struct settings *settings, char *text, const char *path
 		assume_strictest(settings, key->name);
 	}
 	if (names_servers)
-		settings->servers_faulty = !settings->server_count;
+		settings->servers_faulty = !usual_server_count(settings);
 }

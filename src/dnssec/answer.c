@@ -1,12 +1,15 @@
 #include "dnssec/answer.h"
 
 #include "base/memory.h"
+#include "dnssec/rdata.h"
 #include "os/clock.h"
 
 #define ROOT                                                                                       \
 	{                                                                                          \
 		(const uint8_t *)"", 1, 0                                                          \
 	}
+
+enum { STALE_TTL = 30 }; /* RFC 8767 4 */
 
 static const struct answer no_memory = { .name = ROOT,
 					 .rcode = RCODE_SERVFAIL,
@@ -62,6 +65,8 @@ const struct answer *answer_new(const struct answer *draft)
 	atomic_init(&block->answer.references, 1);
 	storage = writer_over(block->records + count, storage.size);
 	copy_parts(&block->answer, block->records, &storage);
+	for (size_t i = 0; draft->stale && i < count; i++)
+		block->records[i].ttl = STALE_TTL;
 	return &block->answer;
 }
 
@@ -125,6 +130,58 @@ const struct answer *answer_join(const struct answer *head, const struct answer 
 	joined = answer_new(&draft);
 	memory_free(all);
 	return joined;
+}
+
+/* Not by assignment, which would read the count while other threads change it. */
+static struct answer draft_from(const struct answer *answer)
+{
+	const size_t start = offsetof(struct answer, name);
+	struct answer draft = { .references = 0 };
+
+	memcpy((char *)&draft + start, (const char *)answer + start, sizeof draft - start);
+	draft.ttl = 0;
+	return draft;
+}
+
+const struct answer *answer_relabelled(const struct answer *answer, enum reason reason)
+{
+	struct answer draft = draft_from(answer);
+
+	draft.reason = reason;
+	draft.cut = CUT_NONE;
+	return answer_new(&draft);
+}
+
+const struct answer *answer_as_stale(const struct answer *answer, uint64_t now)
+{
+	struct answer draft = draft_from(answer);
+
+	draft.stale = true;
+	draft.born = now;
+	return answer_new(&draft);
+}
+
+static bool none_expired(struct records records, int64_t date)
+{
+	for (size_t i = 0; i < records.count; i++)
+		if (records.at[i].type == TYPE_RRSIG &&
+		    rrsig_of(&records.at[i]).expiration - (uint32_t)date > INT32_MAX)
+			return false;
+	return true;
+}
+
+bool answer_is_signed_for(const struct answer *answer, int64_t date)
+{
+	return none_expired(answer->records, date) && none_expired(answer->authority, date);
+}
+
+int answer_extended_error(const struct answer *answer)
+{
+	enum { STALE_ANSWER = 3, STALE_NXDOMAIN = 19 };
+
+	if (answer->stale)
+		return answer->rcode == RCODE_NXDOMAIN ? STALE_NXDOMAIN : STALE_ANSWER;
+	return reason_extended_error(answer->reason);
 }
 
 /* The count is the one part of an answer that changes. */

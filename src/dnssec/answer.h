@@ -23,6 +23,7 @@ struct answer {
 	enum cut cut;
 	bool compact;       /* NXDOMAIN by a proof that has the form of NODATA (RFC 9824) */
 	bool unfinished;    /* only aliases: `target` is still to be looked up */
+	bool stale;         /* served past its TTL (RFC 8767) */
 	uint8_t scope;      /* how many bits of the client subnet it depends on */
 	struct name target; /* where the aliases end */
 	/* A failure holds no records. The answer section starts with the aliases, in order. */
@@ -46,6 +47,18 @@ const struct answer *answer_no_resources(void);
 /* An unfinished `head` followed by the answer for its target, as of `now`. */
 MUST_CHECK const struct answer *answer_join(const struct answer *head, const struct answer *tail,
 					    uint64_t now);
+
+/* A copy with a weaker reason, which may not be kept. */
+MUST_CHECK const struct answer *answer_relabelled(const struct answer *answer, enum reason reason);
+
+/* A copy of an expired answer, whose records have 30 seconds to live. */
+MUST_CHECK const struct answer *answer_as_stale(const struct answer *answer, uint64_t now);
+
+/* Whether none of its signatures has expired by `date`. */
+bool answer_is_signed_for(const struct answer *answer, int64_t date);
+
+/* The RFC 8914 code, or NO_EXTENDED_ERROR. */
+int answer_extended_error(const struct answer *answer);
 
 const struct answer *answer_hold(const struct answer *answer);
 

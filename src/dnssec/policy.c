@@ -83,6 +83,16 @@ bool policy_is_local(const struct settings *settings, int64_t date, struct name 
 	       private_depth(settings, name, type) > anchor;
 }
 
+bool policy_is_clock_exempt(const struct settings *settings, struct name name)
+{
+	static const struct name usual = { (const uint8_t *)"\3ntp\3org", 9, 2 };
+
+	for (size_t i = 0; i < settings->clock_exempt.count; i++)
+		if (name_within(name, name_of(&settings->clock_exempt.at[i].name)))
+			return true;
+	return !settings->clock_exempt.count && name_within(name, usual);
+}
+
 uint32_t policy_seconds_left(const struct settings *settings, int64_t date)
 {
 	uint64_t left = UINT32_MAX;

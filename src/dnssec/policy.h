@@ -15,6 +15,9 @@ struct finding policy_for(const struct settings *settings, int64_t date, struct 
 bool policy_is_local(const struct settings *settings, int64_t date, struct name name,
 		     uint16_t type);
 
+/* Whether the name must resolve under a wrong clock, so that the clock can be set. */
+bool policy_is_clock_exempt(const struct settings *settings, struct name name);
+
 /* For how many seconds today's exemptions all stay in force. */
 uint32_t policy_seconds_left(const struct settings *settings, int64_t date);
 

@@ -188,9 +188,9 @@ static bool try_pair(struct search *search, const struct rrsig *rrsig, const str
 	const uint32_t now = (uint32_t)validator->date;
 	enum reason reason;
 
-	if (is_after(now, rrsig->expiration))
+	if (!validator->ignores_dates && is_after(now, rrsig->expiration))
 		reason = REASON_EXPIRED;
-	else if (is_after(rrsig->inception, now))
+	else if (!validator->ignores_dates && is_after(rrsig->inception, now))
 		reason = REASON_NOT_YET_VALID;
 	else if (!search->failures_left || !budget_take(&validator->budget->signatures, 1))
 		reason = REASON_TOO_MUCH_WORK;

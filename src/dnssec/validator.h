@@ -16,6 +16,7 @@ struct validator {
 	 */
 	const struct answer *(*find)(void *context, struct name name, uint16_t type, bool fetch);
 	void *context;
+	bool ignores_dates; /* then no result may be cached, or called secure to a caller */
 };
 
 struct finding {

@@ -48,6 +48,12 @@ static const struct {
 	    "the settings mark the domain as insecure"),
 	ROW(DNSSEC_OFF, INSECURE, NONE, "dnssec-off", "the settings turn validation off"),
 	ROW(NO_AAAA, INSECURE, NONE, "no-aaaa", "resolv.conf hides IPv6 addresses"),
+	ROW(REPORT_ONLY, INSECURE, NONE, "report-only",
+	    "validation failed, but the settings ask only for a report"),
+	ROW(CLOCK_EXEMPT, INSECURE, NONE, "clock-exempt",
+	    "the signatures hold but for their dates, which this name is exempt from"),
+	ROW(SYNTHESISED, INSECURE, NONE, "synthesised",
+	    "the address was made from an IPv4 address, for NAT64"),
 
 	ROW(BAD_SIGNATURE, BOGUS, BOGUS, "bad-signature",
 	    "the signature does not match the records"),

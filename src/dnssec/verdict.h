@@ -28,6 +28,9 @@ enum reason {
 	REASON_NEGATIVE_ANCHOR,
 	REASON_DNSSEC_OFF,
 	REASON_NO_AAAA,
+	REASON_REPORT_ONLY,
+	REASON_CLOCK_EXEMPT,
+	REASON_SYNTHESISED,
 
 	REASON_BAD_SIGNATURE,
 	REASON_EXPIRED,
@@ -88,6 +91,12 @@ static inline bool reason_passes(enum reason reason)
 static inline bool reason_is_insecure(enum reason reason)
 {
 	return reason_verdict(reason) == VERDICT_INSECURE;
+}
+
+/* The servers gave nothing to judge. */
+static inline bool reason_is_outage(enum reason reason)
+{
+	return reason >= REASON_TIMEOUT && reason <= REASON_UNCONFIRMED;
 }
 
 /* Bogus or indeterminate. */

@@ -2,6 +2,26 @@
 #include "base/memory.h"
 #include "exchange/state.h"
 
+/* The others count as out of reach from the start. */
+static void choose_servers(struct exchange *exchange, uint64_t now)
+{
+	const struct settings *settings = exchange->settings;
+	const struct question *question = &exchange->question;
+	bool routed;
+	/* A DS record is the parent's, and so are its servers. */
+	unsigned chosen = settings_servers_for(
+		settings, question->type == TYPE_DS ? name_parent(question->name) : question->name,
+		&routed);
+
+	if (settings->fallback_servers && question->needs_dnssec && !routed &&
+	    (question->by_fallback || upstream_is_stripping(exchange->upstream, now)))
+		chosen = settings->fallback_servers;
+	for (unsigned i = 0; i < settings->server_count; i++)
+		exchange->standing[i].unreachable = !(chosen >> i & 1);
+	if (!chosen)
+		exchange->trouble = REASON_SETTINGS_FAULTY;
+}
+
 struct exchange *exchange_new(struct upstream *upstream, struct network *network,
 			      const struct question *question, uint64_t now, uint64_t deadline)
 {
@@ -16,6 +36,7 @@ struct exchange *exchange_new(struct upstream *upstream, struct network *network
 	exchange->deadline = deadline;
 	exchange->next_send = now;
 	exchange->first_server = upstream_survey(upstream, now, exchange->health);
+	choose_servers(exchange, now);
 	return exchange;
 }
 

@@ -52,6 +52,8 @@ struct network {
 	/* Optional: answers that outlive the process. The caller releases what recall returns. */
 	const struct answer *(*recall)(struct network *network, struct name name, uint16_t type);
 	void (*remember)(struct network *network, const struct answer *answer);
+	/* Optional: whether this host has IPv6 but no IPv4. */
+	bool (*lacks_ipv4)(void);
 };
 
 /* May close attempts, this one too, but opens none. Run the lookup afterwards. */

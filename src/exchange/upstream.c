@@ -44,6 +44,24 @@ unsigned upstream_survey(struct upstream *upstream, uint64_t now,
 	return settings->server_count ? first % settings->server_count : 0;
 }
 
+void upstream_note_stripping(struct upstream *upstream, uint64_t now)
+{
+	lock_take();
+	if (now >= upstream->stripping_until)
+		upstream->stripping_until = recheck_time(upstream, now);
+	lock_release();
+}
+
+bool upstream_is_stripping(struct upstream *upstream, uint64_t now)
+{
+	bool stripping;
+
+	lock_take();
+	stripping = now < upstream->stripping_until;
+	lock_release();
+	return stripping;
+}
+
 struct server_manners upstream_manners(struct upstream *upstream, unsigned server, bool local,
 				       const uint8_t fresh[CLIENT_COOKIE_SIZE], uint64_t now)
 {

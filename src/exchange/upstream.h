@@ -40,8 +40,9 @@ struct upstream {
 	const struct settings *settings;
 	struct server servers[SERVERS_MAX];
 	unsigned rotation;
-	bool has_news;       /* for other processes */
-	atomic_bool briefed; /* by them */
+	uint64_t stripping_until; /* the usual servers cannot carry DNSSEC */
+	bool has_news;            /* for other processes */
+	atomic_bool briefed;      /* by them */
 };
 
 struct server_health {
@@ -54,6 +55,9 @@ struct server_health {
 /* Fills `health` for every server, and returns the one to start with. */
 unsigned upstream_survey(struct upstream *upstream, uint64_t now,
 			 struct server_health health[SERVERS_MAX]);
+
+void upstream_note_stripping(struct upstream *upstream, uint64_t now);
+bool upstream_is_stripping(struct upstream *upstream, uint64_t now);
 
 struct server_manners {
 	bool has[QUIRKS];

@@ -1,8 +1,10 @@
 #include "os/interfaces.h"
 
+#include <stdatomic.h>
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "os/clock.h"
 
 /* From rtnetlink(7). A musl toolchain need not have the kernel's headers. */
 enum {
@@ -105,6 +107,34 @@ bool interfaces_list(void (*visit)(void *context, const struct local_address *ad
 		close(fd);
 	memory_free(buffer);
 	return listed;
+}
+
+enum { HAS_IPV4 = 1, HAS_IPV6 = 2, FAMILY_BITS = 2 };
+
+static void note_family(void *families, const struct local_address *local)
+{
+	const uint8_t *ipv4 = local->address.s6_addr + 12;
+
+	if (IN6_IS_ADDR_V4MAPPED(&local->address))
+		*(unsigned *)families |=
+			ipv4[0] == 127 || (ipv4[0] == 169 && ipv4[1] == 254) ? 0 : HAS_IPV4;
+	else if (!IN6_IS_ADDR_LOOPBACK(&local->address) && !IN6_IS_ADDR_LINKLOCAL(&local->address))
+		*(unsigned *)families |= HAS_IPV6;
+}
+
+bool interfaces_are_ipv6_only(void)
+{
+	static atomic_uint known; /* the second in which it was found out, and the families */
+	const unsigned second = (unsigned)(clock_ms() / MS_PER_SECOND + 1) << FAMILY_BITS;
+	unsigned state = atomic_load(&known);
+
+	if ((state ^ second) >> FAMILY_BITS) {
+		state = second;
+		if (!interfaces_list(note_family, &state))
+			state |= HAS_IPV4;
+		atomic_store(&known, state);
+	}
+	return (state & (HAS_IPV4 | HAS_IPV6)) == HAS_IPV6;
 }
 
 bool interfaces_source_for(struct route_probe *probe, const union endpoint *destination,

@@ -14,6 +14,10 @@ struct local_address {
 bool interfaces_list(void (*visit)(void *context, const struct local_address *address),
 		     void *context);
 
+/* Whether there is an IPv6 address beyond the link, and no such IPv4 one. Asks once a second at
+ * most. */
+bool interfaces_are_ipv6_only(void);
+
 /* Sockets for interfaces_source_for, one for each family, opened when first needed. */
 struct route_probe {
 	int fds[2];

@@ -82,7 +82,10 @@ void errand_init(struct errand *errand, struct resolver *resolver, struct networ
 	*errand = (struct errand){
 		.resolver = resolver,
 		.network = network,
-		.validator = { settings, &errand->budget, 0, find_for_chain, errand },
+		.validator = { .settings = settings,
+			       .budget = &errand->budget,
+			       .find = find_for_chain,
+			       .context = errand },
 		.budget = BUDGET_FULL,
 		.started = now.ms,
 		.deadline = now.ms + seconds_to_ms(settings->timeout * settings->attempts),
@@ -100,6 +103,14 @@ void errand_clear(struct errand *errand)
 		task_free(task);
 	}
 	errand->tasks_end = &errand->tasks;
+}
+
+void errand_start_over(struct errand *errand, bool ignores_dates)
+{
+	errand_clear(errand);
+	errand->guesses = 0;
+	errand->started_over = true;
+	errand->validator.ignores_dates = ignores_dates;
 }
 
 void errand_set_time(struct errand *errand, struct moment now)

@@ -24,6 +24,8 @@ struct errand {
 	unsigned guesses;
 	unsigned events; /* counts tasks made, finished or newly needed */
 	bool can_wake, expects_signatures;
+	bool uses_fallback; /* whatever other lookups believe of the usual servers */
+	bool started_over;  /* so its own failures, now cached, do not count */
 };
 
 /* `errand` points into itself, and so must not be moved. It borrows `resolver` and `network`. */
@@ -32,6 +34,12 @@ void errand_init(struct errand *errand, struct resolver *resolver, struct networ
 
 /* Abandons whatever is unfinished. */
 void errand_clear(struct errand *errand);
+
+/*
+ * Drops every task, and keeps the budget and the deadline. While dates are ignored, nothing that is
+ * learnt leaves the errand.
+ */
+void errand_start_over(struct errand *errand, bool ignores_dates);
 
 void errand_set_time(struct errand *errand, struct moment now);
 

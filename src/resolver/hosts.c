@@ -60,7 +60,8 @@ static void add_names(struct host *host, struct name asked, const struct answer 
 	for (size_t i = 0; i < answer->records.count; i++) {
 		const struct record *record = &answer->records.at[i];
 
-		if (record->type == TYPE_CNAME && name_is_hostname(record_target(record)))
+		if (record->type == TYPE_CNAME && record->class == CLASS_IN &&
+		    name_is_hostname(record_target(record)))
 			canonical = record_target(record);
 	}
 	add_if_safe(host, canonical);
@@ -73,7 +74,7 @@ static void add_names(struct host *host, struct name asked, const struct answer 
 static void add_addresses(struct host *host, const struct answer *answer)
 {
 	for (size_t i = 0; i < answer->records.count; i++) {
-		if (answer->records.at[i].type == answer->type) {
+		if (record_is(&answer->records.at[i], answer->target, answer->type)) {
 			union endpoint address = endpoint_from_address(answer->records.at[i].rdata);
 
 			host_add_address(host, &address);
@@ -146,7 +147,7 @@ enum host_status dns_host_by_address(struct watch *watch, const union endpoint *
 	blocking_lookup(watch, &request, &outcome);
 	answer = outcome.answers[0];
 	for (size_t i = 0; i < answer->records.count && !host->name_count; i++)
-		if (answer->records.at[i].type == TYPE_PTR)
+		if (record_is(&answer->records.at[i], answer->target, TYPE_PTR))
 			add_if_safe(host, record_target(&answer->records.at[i]));
 	host_add_address(host, address);
 	return conclude(host, &outcome);

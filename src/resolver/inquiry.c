@@ -182,6 +182,22 @@ static bool conclude(struct inquiry *inquiry, const struct trial *winner,
 	return true;
 }
 
+/* The refused data, for callers who set CD. `dnssec report` wants it whatever the failure was. */
+static struct unchecked leftover(const struct inquiry *inquiry)
+{
+	const struct errand *errand = inquiry->errand;
+	const struct settings *settings = &errand->resolver->settings;
+
+	if (settings->dnssec != DNSSEC_REPORT)
+		return is_bogus(inquiry->worst) ? unchecked_of(inquiry, inquiry->worst->offer)
+						: (struct unchecked){ NULL };
+	for (const struct trial *trial = inquiry->trials; trial; trial = trial->next)
+		if (exchange_vouches_for(trial->offer, false))
+			return unchecked_new(trial->offer->message, settings->unvalidated_ttl,
+					     scope_of(inquiry, trial->offer), errand->now);
+	return (struct unchecked){ NULL };
+}
+
 bool inquiry_step(struct inquiry *inquiry, bool hurried, struct inquiry_result *result)
 {
 	const struct trial *winner;
@@ -201,8 +217,7 @@ bool inquiry_step(struct inquiry *inquiry, bool hurried, struct inquiry_result *
 	result->answer = inquiry->worst
 				 ? answer_hold(inquiry->worst->answer)
 				 : answer_failure(inquiry->name, inquiry->type, failure, NAME_ROOT);
-	if (is_bogus(inquiry->worst))
-		result->unchecked = unchecked_of(inquiry, inquiry->worst->offer);
+	result->unchecked = leftover(inquiry);
 	return true;
 }
 

@@ -3,16 +3,9 @@
 #include "base/memory.h"
 #include "dnssec/chain.h"
 #include "dnssec/policy.h"
-#include "resolver/task.h"
+#include "resolver/leg.h"
 
 enum { FAMILY_GRACE = 1500 }; /* ms that one family's addresses wait for the other's */
-
-/* One type for the present name. */
-struct leg {
-	struct task *task;           /* NULL once the leg has ended */
-	const struct answer *answer; /* so far */
-	unsigned follow_ups;
-};
 
 struct lookup {
 	struct errand errand;
@@ -23,14 +16,16 @@ struct lookup {
 	unsigned leg_count;
 	uint64_t grace_ends, patience_ends;
 	struct outcome best;
-	bool started, hides_data;
+	bool started;
+	bool guarding; /* the name as given is being tried against an unsigned match */
 };
 
 void outcome_clear(struct outcome *outcome)
 {
 	for (size_t i = 0; i < REQUEST_TYPES_MAX; i++) {
 		answer_release(outcome->answers[i]);
-		outcome->answers[i] = NULL;
+		answer_release(outcome->refused[i]);
+		outcome->answers[i] = outcome->refused[i] = NULL;
 	}
 }
 
@@ -74,10 +69,6 @@ struct lookup *lookup_new(struct resolver *resolver, struct network *network,
 	lookup->request = *request;
 	lookup->request.subnet = subnet_to_send(&resolver->settings, &request->subnet);
 	lookup->leg_count = request->types[1] && !resolver->settings.no_aaaa ? 2 : 1;
-	/* As in glibc, an A query then tells whether the name exists. */
-	lookup->hides_data = resolver->settings.no_aaaa && request->types[0] == TYPE_AAAA;
-	if (lookup->hides_data)
-		lookup->request.types[0] = TYPE_A;
 	search_init(&lookup->search, &resolver->settings, name_of(&lookup->request.name),
 		    request->search);
 	return lookup;
@@ -88,43 +79,23 @@ void lookup_free(struct lookup *lookup)
 	if (!lookup)
 		return;
 	for (size_t i = 0; i < REQUEST_TYPES_MAX; i++)
-		answer_release(lookup->legs[i].answer);
+		leg_clear(&lookup->legs[i]);
 	outcome_clear(&lookup->best);
 	errand_clear(&lookup->errand);
 	memory_free(lookup);
 }
 
-static void set_answer(struct leg *leg, const struct answer *answer)
+static void start_name(struct lookup *lookup)
 {
-	answer_release(leg->answer);
-	leg->answer = answer;
-}
-
-static void ask(struct lookup *lookup, struct leg *leg, struct name name, uint16_t type)
-{
-	struct flight_key key = { .name = name,
-				  .type = type,
+	struct errand *errand = &lookup->errand;
+	struct flight_key key = { .name = name_of(&lookup->name),
+				  .subnet = lookup->request.subnet,
 				  .checking_disabled = lookup->request.checking_disabled };
 
-	/* Keys are the same for everyone. */
-	if (type != TYPE_DS && type != TYPE_DNSKEY)
-		key.subnet = lookup->request.subnet;
-	leg->task = errand_ask(&lookup->errand, &key, PURPOSE_CALLER);
-	if (leg->task)
-		leg->task->original |= !lookup->started;
-	else
-		set_answer(leg, answer_no_resources());
-}
-
-static bool start_next_name(struct lookup *lookup)
-{
-	const struct errand *errand = &lookup->errand;
-
-	if (!search_next(&lookup->search, &lookup->name))
-		return false;
 	for (size_t i = 0; i < lookup->leg_count; i++) {
-		lookup->legs[i].follow_ups = 0;
-		ask(lookup, &lookup->legs[i], name_of(&lookup->name), lookup->request.types[i]);
+		key.type = lookup->request.types[i];
+		leg_clear(&lookup->legs[i]);
+		leg_start(&lookup->legs[i], errand, &key, !lookup->started);
 	}
 	lookup->started = true;
 	lookup->grace_ends = lookup->patience_ends = NEVER;
@@ -132,38 +103,16 @@ static bool start_next_name(struct lookup *lookup)
 	if (lookup->search.on_domain && !lookup->search.tried_as_given &&
 	    search_has_more(&lookup->search))
 		lookup->patience_ends = errand->deadline - (errand->deadline - errand->started) / 4;
+}
+
+static bool start_next_name(struct lookup *lookup)
+{
+	if (!search_next(&lookup->search, &lookup->name))
+		return false;
+	if (lookup->errand.validator.ignores_dates)
+		errand_start_over(&lookup->errand, false);
+	start_name(lookup);
 	return true;
-}
-
-static const struct answer *without_data(const struct answer *answer)
-{
-	const struct answer draft = { .name = answer->name,
-				      .type = TYPE_AAAA,
-				      .rcode = answer->rcode,
-				      .reason = REASON_NO_AAAA,
-				      .zone = NAME_ROOT,
-				      .target = answer->name };
-
-	return answer_new(&draft);
-}
-
-static void advance_leg(struct lookup *lookup, struct leg *leg)
-{
-	while (leg->task && leg->task->answer) {
-		const struct answer *part = leg->task->answer, *sum;
-
-		set_answer(leg, leg->answer ? answer_join(leg->answer, part, lookup->errand.now)
-					    : answer_hold(part));
-		leg->task = NULL;
-		sum = leg->answer;
-		if (sum->unfinished && ++leg->follow_ups > ALIASES_MAX)
-			set_answer(leg, answer_failure(sum->name, sum->type,
-						       REASON_TOO_MANY_ALIASES, NAME_ROOT));
-		else if (sum->unfinished)
-			ask(lookup, leg, sum->target, sum->type);
-		else if (lookup->hides_data && !reason_fails(sum->reason))
-			set_answer(leg, without_data(sum));
-	}
 }
 
 /*
@@ -204,7 +153,7 @@ static bool advance_legs(struct lookup *lookup)
 	for (size_t i = 0; i < lookup->leg_count; i++) {
 		struct leg *leg = &lookup->legs[i];
 
-		advance_leg(lookup, leg);
+		leg_advance(leg);
 		if (!leg->task && answer_has_data(leg->answer) && lookup->grace_ends == NEVER)
 			lookup->grace_ends = lookup->errand.now + FAMILY_GRACE;
 	}
@@ -213,10 +162,8 @@ static bool advance_legs(struct lookup *lookup)
 
 		if (leg->task && lookup->grace_ends != NEVER)
 			leg->task->hurried = true;
-		if (leg->task && time_is_up(lookup)) {
-			task_give_up(leg->task, REASON_TIMEOUT);
-			advance_leg(lookup, leg);
-		}
+		if (leg->task && time_is_up(lookup))
+			leg_give_up(leg);
 		ended &= !leg->task;
 	}
 	return ended;
@@ -228,8 +175,45 @@ static void keep_as_best(struct lookup *lookup, bool rejected)
 	lookup->best.no_caching = !lookup->search.settings->cache_size;
 	outcome_clear(&lookup->best);
 	name_store(&lookup->best.name, name_of(&lookup->name));
-	for (size_t i = 0; i < lookup->leg_count; i++)
-		lookup->best.answers[i] = answer_hold(lookup->legs[i].answer);
+	for (size_t i = 0; i < lookup->leg_count; i++) {
+		const struct leg *leg = &lookup->legs[i];
+
+		lookup->best.answers[i] =
+			lookup->errand.validator.ignores_dates && reason_passes(leg->answer->reason)
+				? answer_relabelled(leg->answer, REASON_CLOCK_EXEMPT)
+				: answer_hold(leg->answer);
+		lookup->best.refused[i] = leg->refused ? answer_hold(leg->refused) : NULL;
+	}
+}
+
+/* Tries the same name another way, if the settings provide one for this failure. */
+static bool start_over(struct lookup *lookup, enum reason failure)
+{
+	struct errand *errand = &lookup->errand;
+	const struct settings *settings = lookup->search.settings;
+	bool ignores_dates = errand->validator.ignores_dates;
+
+	if ((failure == REASON_EXPIRED || failure == REASON_NOT_YET_VALID) && !ignores_dates &&
+	    policy_is_clock_exempt(settings, name_of(&lookup->name))) {
+		ignores_dates = true;
+	} else if ((failure == REASON_UPSTREAM_STRIPS || failure == REASON_SERVER_REJECTS_FORMAT) &&
+		   settings->fallback_servers && !errand->uses_fallback) {
+		errand->uses_fallback = true;
+		upstream_note_stripping(&errand->resolver->upstream, errand->now);
+	} else {
+		return false;
+	}
+	errand_start_over(errand, ignores_dates);
+	start_name(lookup);
+	return true;
+}
+
+/* Whether the name as given must get its chance against this match. */
+static bool needs_guard(const struct lookup *lookup, const struct answer *match)
+{
+	return lookup->search.settings->search_guard && !lookup->search.tried_as_given &&
+	       lookup->search.name.labels > 1 && answer_has_data(match) &&
+	       reason_is_insecure(match->reason);
 }
 
 /* False for what ends the search: records, bogus data, or trouble that other names would meet. */
@@ -254,15 +238,36 @@ static bool as_miss(const struct lookup *lookup, const struct answer *answer, en
 
 enum turn { TURN_WAIT, TURN_NEXT_NAME, TURN_END };
 
+/* The name as given wins if it securely exists, and also if that could not be ruled out. */
+static enum turn end_guard(struct lookup *lookup, const struct answer *answer)
+{
+	bool wins = answer->reason == REASON_VALIDATED && answer->rcode == RCODE_NOERROR;
+
+	if (reason_fails(answer->reason)) {
+		enum reason protection = protection_of_name(lookup, true);
+
+		if (!protection)
+			return TURN_WAIT;
+		wins = !reason_is_insecure(protection);
+	}
+	if (wins)
+		keep_as_best(lookup, false);
+	return TURN_END;
+}
+
 static enum turn take_turn(struct lookup *lookup)
 {
 	const struct answer *answer;
-	enum miss miss;
 	bool missed, rejected;
+	enum miss miss;
 
 	if (!advance_legs(lookup))
 		return TURN_WAIT;
 	answer = weightier(lookup->legs[0].answer, lookup->legs[1].answer);
+	if (start_over(lookup, answer->reason))
+		return TURN_NEXT_NAME;
+	if (lookup->guarding)
+		return end_guard(lookup, answer);
 	missed = as_miss(lookup, answer, &miss);
 	rejected = answer->reason == REASON_SERVER_REJECTS_FORMAT;
 	if (missed && reason_fails(answer->reason)) {
@@ -277,9 +282,10 @@ static enum turn take_turn(struct lookup *lookup)
 	}
 	if (!missed || search_missed(&lookup->search, miss))
 		keep_as_best(lookup, rejected && missed);
-	for (size_t i = 0; i < lookup->leg_count; i++)
-		set_answer(&lookup->legs[i], NULL);
-	return missed && start_next_name(lookup) ? TURN_NEXT_NAME : TURN_END;
+	lookup->guarding = needs_guard(lookup, answer);
+	if (lookup->guarding)
+		search_skip_domains(&lookup->search);
+	return (missed || lookup->guarding) && start_next_name(lookup) ? TURN_NEXT_NAME : TURN_END;
 }
 
 bool lookup_run(struct lookup *lookup, struct moment now, struct outcome *outcome)
@@ -299,7 +305,7 @@ bool lookup_run(struct lookup *lookup, struct moment now, struct outcome *outcom
 			return false;
 	}
 	*outcome = lookup->best;
-	memset(lookup->best.answers, 0, sizeof lookup->best.answers);
+	memset(&lookup->best, 0, sizeof lookup->best);
 	return true;
 }
 
@@ -307,6 +313,8 @@ uint64_t lookup_next_time(const struct lookup *lookup)
 {
 	uint64_t soonest = min_u64(errand_next_time(&lookup->errand), lookup->grace_ends);
 
+	for (size_t i = 0; i < lookup->leg_count; i++)
+		soonest = min_u64(soonest, leg_next_time(&lookup->legs[i]));
 	return lookup->patience_ends > lookup->errand.now ? min_u64(soonest, lookup->patience_ends)
 							  : soonest;
 }

@@ -22,6 +22,8 @@ struct request {
 struct outcome {
 	struct name_buf name; /* that the answers are for, in the caller's letter case */
 	const struct answer *answers[REQUEST_TYPES_MAX]; /* the second may be NULL */
+	const struct answer
+		*refused[REQUEST_TYPES_MAX]; /* what `dnssec report` let pass, or NULL */
 	/* FORMERR, which libc takes as final, for a name whose denial could be forged anyway. */
 	bool rejected;
 	bool no_caching; /* the settings ask for none */

@@ -2,13 +2,14 @@
 
 #include "os/log.h"
 
-static void log_failure(const struct answer *failure, uint64_t now)
+static void log_failure(const char *prefix, const struct answer *failure, uint64_t now)
 {
 	char line[LOG_LINE_MAX];
 	struct text text = text_over(line, sizeof line);
 
 	if (!log_admits(LOG_LEVEL_WARNING, now))
 		return;
+	text_add(&text, prefix);
 	text_add(&text, verdict_name(reason_verdict(failure->reason)));
 	text_add(&text, " (");
 	text_add(&text, reason_explanation(failure->reason));
@@ -33,8 +34,18 @@ void report_outcome(const struct settings *settings, const struct outcome *outco
 
 		if (answer && (answer == main ? reason_fails(answer->reason)
 					      : reason_verdict(answer->reason) == VERDICT_BOGUS))
-			log_failure(answer, now);
+			log_failure("", answer, now);
+		else if (answer && outcome->refused[i] && !reason_fails(answer->reason))
+			log_failure("would refuse: ", outcome->refused[i], now);
 	}
+}
+
+static void (*discard_observer)(const union endpoint *server, struct name name, enum discard why);
+
+void report_observe_discards(void (*observer)(const union endpoint *server, struct name name,
+					      enum discard why))
+{
+	discard_observer = observer;
 }
 
 void report_discard(const struct settings *settings, const union endpoint *server, struct name name,
@@ -43,6 +54,8 @@ void report_discard(const struct settings *settings, const union endpoint *serve
 	char line[LOG_LINE_MAX];
 	struct text text = text_over(line, sizeof line);
 
+	if (discard_observer)
+		discard_observer(server, name, why);
 	if (settings->log != LOG_DISCARDS || !log_admits(LOG_LEVEL_INFO, clock_ms()))
 		return;
 	text_add(&text, "discarded a packet from ");

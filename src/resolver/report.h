@@ -10,4 +10,8 @@ void report_outcome(const struct settings *settings, const struct outcome *outco
 void report_discard(const struct settings *settings, const union endpoint *server, struct name name,
 		    enum discard why);
 
+/* For a single-threaded program that shows discards itself. NULL ends it. */
+void report_observe_discards(void (*observer)(const union endpoint *server, struct name name,
+					      enum discard why));
+
 #endif

@@ -16,6 +16,7 @@ struct resolver *resolver_new(struct settings *settings, uint64_t seed)
 	resolver->upstream.settings = &resolver->settings;
 	resolver->flights.seed = seed;
 	validated_init(&resolver->validated, 13 * sixteenth, seed);
+	resolver->validated.stale_seconds = settings->serve_stale;
 	/* These two protect the upstream and us, so they stay when the cache is turned off. */
 	unvalidated_init(&resolver->unvalidated, (size_t)max_u64(2 * sixteenth, 16384), seed,
 			 settings->unvalidated_ttl);

@@ -80,7 +80,7 @@ static void add_section(struct composer *composer, const struct asker *asker,
 static void add_edns(struct composer *composer, const struct asker *asker,
 		     const struct answer *answer)
 {
-	const int code = reason_extended_error(answer->reason);
+	const int code = answer_extended_error(answer);
 	uint8_t buffer[192];
 	struct writer options = writer_over(buffer, sizeof buffer);
 	struct edns edns = { .present = asker->has_edns,

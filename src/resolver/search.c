@@ -49,6 +49,11 @@ bool search_has_more(const struct search *search)
 	return search_next(&ahead, &unused);
 }
 
+void search_skip_domains(struct search *search)
+{
+	search->next_domain = search->domains;
+}
+
 bool search_missed(struct search *search, enum miss miss)
 {
 	enum { ANY, SERVER_FAILURE, NO_DATA, LEADING };
@@ -61,7 +66,7 @@ bool search_missed(struct search *search, enum miss miss)
 	else if (search->on_domain && miss == MISS_SERVER_FAILURE)
 		rank = SERVER_FAILURE;
 	if (search->on_domain && miss == MISS_OTHER_ERROR)
-		search->next_domain = search->domains;
+		search_skip_domains(search);
 	if (rank < search->best_rank)
 		return false;
 	search->best_rank = rank;

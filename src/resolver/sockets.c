@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "os/interfaces.h"
 #include "os/random.h"
 #include "resolver/report.h"
 
@@ -118,7 +119,8 @@ void sockets_init(struct sockets *sockets, struct resolver *resolver)
 {
 	*sockets = (struct sockets){
 		.network = { open_socket, close_socket, fill_random, log_discard, prepare_wake,
-			     wake, (uintptr_t)pthread_self(), true, recall, remember },
+			     wake, (uintptr_t)pthread_self(), true, recall, remember,
+			     interfaces_are_ipv6_only },
 		.wake_fd = -1,
 		.epoll_fd = -1,
 	};

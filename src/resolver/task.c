@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "dnssec/policy.h"
 #include "os/lock.h"
+#include "resolver/dns64.h"
 #include "resolver/guess.h"
 #include "resolver/tailoring.h"
 
@@ -85,7 +86,7 @@ static const struct answer *find_stored(const struct task *task, const struct fl
 		return unvalidated_find_data(&resolver->unvalidated, key->name, key->type,
 					     &key->subnet, now)
 			.as_answer;
-	if (task->purpose == PURPOSE_CALLER)
+	if (task->purpose == PURPOSE_CALLER && !task->errand->started_over)
 		return unvalidated_find_failure(&resolver->unvalidated, key->name, key->type,
 						&key->subnet, now);
 	/* One forged key must not keep every name below it broken. */
@@ -102,6 +103,8 @@ static const struct answer *claim(struct task *task, enum habit *habit)
 	struct flight_key key = task->key;
 	struct flight *flight;
 
+	key.undated = errand->validator.ignores_dates;
+	key.by_fallback = errand->uses_fallback;
 	if (!answer && key.subnet.prefix)
 		*habit = tailoring_habit(resolver, key.name, errand->now);
 	if (*habit == HABIT_IGNORES_SUBNET) {
@@ -133,10 +136,15 @@ static enum reason start_asking(struct task *task, enum habit habit)
 		.name = key->name,
 		.type = key->type,
 		.subnet = key->subnet,
-		.with_dnssec = settings->dnssec != DNSSEC_OFF || key->checking_disabled,
+		/* RFC 7050 3: with DO and CD, the server would make no address to show its prefix.
+		 */
+		.with_dnssec = key->checking_disabled ||
+			       (settings->dnssec != DNSSEC_OFF &&
+				!(policy && name_equal(key->name, DNS64_DISCOVERY_NAME))),
 		.needs_dnssec = !policy,
 		.local = policy && policy_is_local(settings, date, key->name, key->type),
 		.expects_subnet = habit == HABIT_USES_SUBNET,
+		.by_fallback = key->by_fallback,
 	};
 
 	if (settings->servers_faulty)
@@ -223,6 +231,7 @@ static void store(const struct task *task, const struct inquiry_result *result)
 
 	if (reason_passes(answer->reason)) {
 		unvalidated_evict(&resolver->unvalidated, key->name, key->type, now);
+		validated_drop_stale(&resolver->validated, key->name, key->type, now);
 		validated_add(&resolver->validated, answer, &key->subnet, now);
 	}
 	if (result->unchecked.as_answer)
@@ -249,11 +258,11 @@ static void ask(struct task *task)
 	shared = !reason_fails(result.answer->reason) ||
 		 failure_is_general(task, result.answer->reason);
 	lock_take();
-	if (shared)
+	if (shared && !task->flight.key.undated)
 		store(task, &result);
 	flight_end(&task->errand->resolver->flights, &task->flight, shared ? result.answer : NULL);
 	lock_release();
-	if (network->remember && !task->flight.key.subnet.family)
+	if (network->remember && !task->flight.key.subnet.family && !task->flight.key.undated)
 		network->remember(network, result.answer);
 	answer_release(result.unchecked.as_answer);
 	task->state = TASK_NEW;

@@ -1,0 +1,170 @@
+#include "cli/blame.h"
+#include "cli/checks.h"
+#include "cli/probe.h"
+#include "resolver/watch.h"
+
+#define SETTING(line) "add `" line "` to " SYSCONFDIR "/stubborn.conf"
+
+static struct words way_round(const char *address)
+{
+	if (!strcmp(address, "127.0.0.53"))
+		return words_format("this is systemd-resolved's stub: " SETTING(
+			"nameserver 127.0.0.54") ", its pass-through, or name a server from "
+						 "`resolvectl dns`");
+	if (!strcmp(address, "127.0.0.11"))
+		return words_format("this is Docker's forwarder: start the container with `--dns "
+				    "ADDRESS` for a server that "
+				    "carries DNSSEC");
+	return words_format(SETTING("nameserver ADDRESS") ", for a server that works");
+}
+
+static const char *what_is_wrong(const struct abilities *can, bool validating)
+{
+	if (!can->answers)
+		return "does not answer";
+	if (!can->recurses)
+		return "answers only with errors";
+	if (validating && !can->edns)
+		return "does not speak EDNS, so it cannot carry DNSSEC";
+	return validating && !can->signatures ? "does not pass signatures on" : NULL;
+}
+
+static const char *yes_no(bool value)
+{
+	return value ? "yes" : "no";
+}
+
+/* Returns whether the server is of use. */
+static bool check_server(struct findings *findings, const struct settings *settings,
+			 const union endpoint *server, struct name zone)
+{
+	const struct abilities can = probe_server(settings, server, zone);
+	const char *wrong = what_is_wrong(&can, settings->dnssec != DNSSEC_OFF);
+	char address[64];
+	struct text text = text_over(address, sizeof address);
+
+	endpoint_print(&text, server);
+	if (wrong) {
+		findings_add(findings, TONE_WARNING, "server",
+			     words_format("%s %s", address, wrong), way_round(address));
+		return false;
+	}
+	findings_add(findings, TONE_GOOD, "server",
+		     words_format("%s: EDNS %s, signatures %s, TCP %s, cookies %s, letter case "
+				  "kept %s, fragments %s",
+				  address, yes_no(can.edns), yes_no(can.signatures),
+				  yes_no(can.tcp), yes_no(can.cookies), yes_no(can.keeps_case),
+				  can.fragments ? "yes" : "not seen"),
+		     NO_FIX);
+	if (!can.tcp)
+		findings_add(findings, TONE_WARNING, "server",
+			     words_format("%s takes no TCP, so large answers may fail", address),
+			     words_format("let TCP port 53 through to it"));
+	if (!can.keeps_case && settings->random_case)
+		findings_add(
+			findings, TONE_WARNING, "server",
+			words_format("%s changes letter case, which slows some lookups", address),
+			words_format(SETTING("random-case no")));
+	return true;
+}
+
+static struct words fix_from(const struct blame *blame)
+{
+	if (!blame->line.text[0])
+		return blame->advice;
+	return words_format("%s In " SYSCONFDIR "/stubborn.conf: `%s`", blame->advice.text,
+			    blame->line.text);
+}
+
+static void check_name(struct findings *findings, const char *topic, struct name name,
+		       uint16_t type, enum tone if_failed)
+{
+	struct trace *trace = trace_new(name, type);
+	struct blame blame = { "host", words_format("Out of memory."), NO_FIX, NO_FIX };
+
+	if (trace)
+		blame = blame_for(trace);
+	if (blame.party)
+		findings_add(findings, if_failed, strcmp(blame.party, "clock") ? topic : "clock",
+			     blame.finding, fix_from(&blame));
+	else if (type == TYPE_DNSKEY)
+		findings_add(
+			findings, TONE_GOOD, topic,
+			words_format("the keys of %s are %s at %s", words_of_name(name).text,
+				     verdict_name(reason_verdict(trace->subject.judged->reason)),
+				     words_of_date(trace->date).text),
+			NO_FIX);
+	else
+		findings_add(findings, TONE_GOOD, topic,
+			     words_format("%s can be looked up", words_of_name(name).text), NO_FIX);
+	if (trace)
+		trace_free(trace);
+}
+
+static struct name top_anchor(const struct settings *settings)
+{
+	struct name top = settings->anchor_count ? settings->anchors[0].owner : NAME_ROOT;
+
+	for (size_t i = 1; i < settings->anchor_count; i++)
+		if (settings->anchors[i].owner.labels < top.labels)
+			top = settings->anchors[i].owner;
+	return top;
+}
+
+static void check_settings(struct findings *findings, const struct settings *settings)
+{
+	const enum tone tone =
+		settings->servers_faulty || settings->anchors_faulty ? TONE_BAD : TONE_WARNING;
+
+	for (unsigned i = 0; i < settings->problem_count; i++)
+		findings_add(findings, tone, "settings", words_format("%s", settings->problems[i]),
+			     NO_FIX);
+	if (settings->dnssec == DNSSEC_OFF)
+		findings_add(findings, TONE_WARNING, "settings", words_format("validation is off"),
+			     words_format("remove `dnssec off`"));
+	else if (!settings->problem_count)
+		findings_add(findings, TONE_GOOD, "settings", words_format("no faults"), NO_FIX);
+}
+
+static void check_with(struct findings *findings, const struct settings *settings)
+{
+	const struct name zone = top_anchor(settings);
+	bool any_works = false;
+
+	check_settings(findings, settings);
+	if (settings->servers_faulty || settings->anchors_faulty)
+		return;
+	/* A route's servers need not know the top of the tree; their domains are tried below. */
+	for (unsigned i = 0; i < settings->server_count; i++)
+		if (!((settings->special_servers & ~settings->fallback_servers) >> i & 1))
+			any_works |= check_server(findings, settings, &settings->servers[i], zone);
+	if (!any_works) {
+		/* What would be a nuisance beside a good server is then the reason. */
+		for (size_t i = 0; i < findings->count; i++)
+			if (!strcmp(findings->notes[i].topic, "server"))
+				findings->notes[i].tone = TONE_BAD;
+		return;
+	}
+	check_name(findings, "anchors", zone, TYPE_DNSKEY, TONE_BAD);
+	for (size_t i = 0; i < settings->routes.count; i++)
+		check_name(findings, "route", name_of(&settings->routes.at[i].name), TYPE_SOA,
+			   TONE_WARNING);
+	/* A bogus search domain ends the search, so it breaks other names too. */
+	for (size_t i = 0; i < settings->search.count && !findings_fail(findings); i++)
+		check_name(findings, "search", name_of(&settings->search.at[i].name), TYPE_SOA,
+			   TONE_BAD);
+}
+
+void check_resolution(struct findings *findings)
+{
+	struct watch *watch = watch_of_system();
+	struct resolver *resolver = watch_supply(watch, SOURCE_LATE_SETTINGS, TRACE_SETTINGS)
+					    ? watch_resolver(watch, clock_ms())
+					    : NULL;
+
+	if (resolver)
+		check_with(findings, &resolver->settings);
+	else
+		findings_add(findings, TONE_BAD, "settings", words_format("out of memory"), NO_FIX);
+	resolver_release(resolver);
+}

@@ -1,0 +1,16 @@
+/* The examinations behind `stubborn check` and `stubborn enable`. */
+#ifndef STUBBORN_CLI_CHECKS_H
+#define STUBBORN_CLI_CHECKS_H
+
+#include "cli/findings.h"
+
+/* The settings, each server, the anchors, the clock and the search domains. */
+void check_resolution(struct findings *findings);
+
+/* Whether programs can load the NSS module. Its absence has this tone. */
+void check_module(struct findings *findings, enum tone if_absent);
+
+/* The `hosts` line, and what gets round it. */
+void check_nsswitch(struct findings *findings);
+
+#endif

@@ -1,0 +1,19 @@
+/* What one server can do, found by asking it directly. */
+#ifndef STUBBORN_CLI_PROBE_H
+#define STUBBORN_CLI_PROBE_H
+
+#include "config/settings.h"
+
+struct abilities {
+	bool answers;  /* anything at all */
+	bool recurses; /* without an error */
+	bool edns, options;
+	bool signatures; /* with the keys of the zone asked about */
+	bool tcp, cookies, keeps_case, fragments;
+};
+
+/* `zone` is one that should be signed. Takes a few seconds at most. */
+struct abilities probe_server(const struct settings *settings, const union endpoint *server,
+			      struct name zone);
+
+#endif

@@ -1,0 +1,109 @@
+/* stubborn run */
+#include <errno.h>
+#include <link.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cli/commands.h"
+#include "cli/options.h"
+#include "cli/output.h"
+
+#define PRELOAD_PATH LIBDIR "/libstubborn-preload.so"
+
+/* Where execvp will find it. Empty if nowhere. */
+static struct words locate(const char *program)
+{
+	const char *path = getenv("PATH");
+
+	if (strchr(program, '/'))
+		return words_format("%s", program);
+	for (path = path ? path : "/bin:/usr/bin"; *path; path += *path == ':') {
+		const int length = (int)strcspn(path, ":");
+		const struct words candidate =
+			words_format("%.*s/%s", length ? length : 1, length ? path : ".", program);
+
+		if (!access(candidate.text, X_OK))
+			return candidate;
+		path += length;
+	}
+	return (struct words){ "" };
+}
+
+/* A program of this machine's kind that names no dynamic loader. */
+static bool is_static(const char *path)
+{
+	FILE *file = fopen(path, "re");
+	ElfW(Ehdr) head;
+	ElfW(Phdr) segment;
+	bool unloaded = file && fread(&head, sizeof head, 1, file) == 1 &&
+			!memcmp(head.e_ident, ELFMAG, SELFMAG) &&
+			head.e_phentsize == sizeof segment &&
+			!fseeko(file, (off_t)head.e_phoff, SEEK_SET);
+
+	for (unsigned i = 0; unloaded && i < head.e_phnum; i++)
+		unloaded = fread(&segment, sizeof segment, 1, file) == 1 &&
+			   segment.p_type != PT_INTERP;
+	if (file)
+		fclose(file);
+	return unloaded;
+}
+
+static void warn_if_out_of_reach(const char *program)
+{
+	const struct words path = locate(program);
+	struct stat status;
+
+	if (stat(path.text, &status))
+		return;
+	if ((status.st_mode & S_ISUID && status.st_uid != getuid()) ||
+	    (status.st_mode & S_ISGID && status.st_gid != getgid()))
+		fprintf(stderr,
+			"stubborn: warning: %s is set-id, so preloading does not reach it\n",
+			path.text);
+	else if (is_static(path.text))
+		fprintf(stderr,
+			"stubborn: warning: %s is static, so preloading does not reach it\n",
+			path.text);
+}
+
+static bool add_to_preload(void)
+{
+	const char *others = getenv("LD_PRELOAD");
+	char *value;
+	bool done;
+
+	if (asprintf(&value, "%s%s%s", PRELOAD_PATH, others ? ":" : "", others ? others : "") < 0)
+		return false;
+	done = !setenv("LD_PRELOAD", value, 1);
+	free(value);
+	return done;
+}
+
+enum status command_run(int count, char **arguments)
+{
+	bool off = false, report = false;
+	const struct option_spec specs[] = { { "--off", &off, NULL },
+					     { "--report", &report, NULL },
+					     { NULL, NULL, NULL } };
+	enum status status;
+
+	if (!options_parse(&count, arguments, specs, true, &status))
+		return status;
+	if (off && report)
+		return usage_error("--off and --report exclude each other", NULL);
+	if (!count)
+		return usage_error("no program", NULL);
+	/* The loader would only warn, and run the program unprotected. */
+	if (access(PRELOAD_PATH, R_OK) || !add_to_preload() ||
+	    ((off || report) && setenv("STUBBORN_DNSSEC", off ? "off" : "report", 1))) {
+		fprintf(stderr, "stubborn: cannot preload " PRELOAD_PATH ": %s\n", strerror(errno));
+		return STATUS_CANNOT_RUN;
+	}
+	warn_if_out_of_reach(arguments[0]);
+	execvp(arguments[0], arguments);
+	status = errno == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN;
+	fprintf(stderr, "stubborn: %s: %s\n", arguments[0], strerror(errno));
+	return status;
+}

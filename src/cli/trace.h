@@ -1,0 +1,45 @@
+/* A name's chain of trust, link by link, with the records as they came. */
+#ifndef STUBBORN_CLI_TRACE_H
+#define STUBBORN_CLI_TRACE_H
+
+#include "exchange/network.h"
+#include "resolver/lookup.h"
+
+enum { TRACE_LINKS_MAX = 160, TRACE_DISCARDS_MAX = 32 };
+
+struct trace_link {
+	struct name_buf name;
+	uint16_t type;
+	unsigned depth; /* in the tree */
+	const struct answer *judged;
+	const struct answer *raw; /* with records even if `judged` failed, as far as any came */
+};
+
+struct trace {
+	struct resolver *resolver;
+	int64_t date;
+	struct trace_link subject;
+	/* Top-down, and anew from the anchor for each alias. Each chain ends with the name's own
+	 * link. */
+	struct trace_link links[TRACE_LINKS_MAX];
+	size_t link_count;
+	const struct trace_link *broken; /* the first that failed, if the subject did */
+
+	struct trace_discard {
+		union endpoint server;
+		struct name_buf name;
+		enum discard why;
+		unsigned count;
+	} discards[TRACE_DISCARDS_MAX];
+	size_t discard_count;
+};
+
+/* For the context: show what is on the wire now, and keep it long enough to be looked at twice. */
+#define TRACE_SETTINGS                                                                             \
+	"shared-cache no\ncache-size 16M\nunvalidated-ttl 300\nlog off\nserve-stale 0"
+
+/* Uses the process's context. NULL without memory. */
+struct trace *trace_new(struct name name, uint16_t type);
+void trace_free(struct trace *trace);
+
+#endif

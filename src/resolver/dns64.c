@@ -1,0 +1,81 @@
+#include "resolver/dns64.h"
+
+#include "base/memory.h"
+
+enum { RESERVED_BYTE = 8 };
+
+/* RFC 6052 2.2 */
+static void embed(const struct subnet *prefix, const uint8_t ipv4[4], uint8_t out[16])
+{
+	size_t at = prefix->prefix / 8U;
+
+	memcpy(out, prefix->address, 16);
+	for (size_t i = 0; i < 4; i++) {
+		at += at == RESERVED_BYTE;
+		out[at++] = ipv4[i];
+	}
+}
+
+bool dns64_find_prefix(const struct answer *discovery, struct subnet *prefix)
+{
+	static const uint8_t lengths[] = { 96, 64, 56, 48, 40, 32 };
+
+	for (size_t i = 0; i < discovery->records.count; i++) {
+		const struct record *record = &discovery->records.at[i];
+		struct subnet whole = { SUBNET_IPV6, 128, { 0 } };
+
+		if (record->type != TYPE_AAAA)
+			continue;
+		memcpy(whole.address, record->rdata.data, sizeof whole.address);
+		for (size_t j = 0; j < 2 * COUNT_OF(lengths); j++) {
+			const uint8_t well_known[4] = { 192, 0, 0, (uint8_t)(170 + j % 2) };
+			uint8_t made[16];
+
+			*prefix = subnet_widened(&whole, lengths[j / 2]);
+			embed(prefix, well_known, made);
+			if (!memcmp(made, whole.address, sizeof made))
+				return true;
+		}
+	}
+	return false;
+}
+
+const struct answer *dns64_synthesise(const struct answer *denial, const struct answer *ipv4,
+				      const struct subnet *prefix, uint64_t now)
+{
+	struct answer draft = { .name = ipv4->name,
+				.type = TYPE_AAAA,
+				.reason = REASON_SYNTHESISED,
+				.zone = ipv4->zone,
+				.target = ipv4->target,
+				.born = now };
+	const size_t count = ipv4->records.count;
+	const struct answer *answer;
+	struct record *records;
+
+	if (!answer_has_data(ipv4))
+		return answer_hold(denial);
+	records = memory_alloc(count * (sizeof *records + 16));
+	if (!records)
+		return answer_no_resources();
+	/* RFC 6147 5.1.7 */
+	draft.ttl = min_u32(answer_ttl_left(ipv4, ipv4->ttl, now),
+			    answer_ttl_left(denial, denial->ttl, now));
+	draft.records.at = records;
+	for (size_t i = 0; i < count; i++) {
+		struct record record = ipv4->records.at[i];
+		uint8_t *address = (uint8_t *)(records + count) + 16 * i;
+
+		record.ttl = draft.ttl;
+		if (record.type == TYPE_A) {
+			embed(prefix, record.rdata.data, address);
+			record.type = TYPE_AAAA;
+			record.rdata = bytes_of(address, 16);
+		}
+		if (record.type != TYPE_RRSIG)
+			records[draft.records.count++] = record;
+	}
+	answer = answer_new(&draft);
+	memory_free(records);
+	return answer;
+}

@@ -1,0 +1,21 @@
+/*
+ * IPv6 addresses for IPv4-only names, on a network with NAT64 (RFC 6147). They are made here, after
+ * validation, since one that a server made could not be told from a forgery.
+ */
+#ifndef STUBBORN_RESOLVER_DNS64_H
+#define STUBBORN_RESOLVER_DNS64_H
+
+#include "dnssec/answer.h"
+#include "wire/subnet.h"
+
+/* RFC 7050: the network's own server makes addresses for this name, and so shows its prefix. */
+#define DNS64_DISCOVERY_NAME ((struct name){ (const uint8_t *)"\10ipv4only\4arpa", 15, 2 })
+
+bool dns64_find_prefix(const struct answer *discovery, struct subnet *prefix);
+
+/* An insecure AAAA answer, or else `denial` again. The caller releases it. */
+MUST_CHECK const struct answer *dns64_synthesise(const struct answer *denial,
+						 const struct answer *ipv4,
+						 const struct subnet *prefix, uint64_t now);
+
+#endif

@@ -1,0 +1,187 @@
+#include "resolver/leg.h"
+
+#include "os/lock.h"
+#include "resolver/dns64.h"
+
+enum { STALE_PATIENCE = 1800 }; /* ms; RFC 8767 5 */
+
+static const struct settings *settings_of(const struct leg *leg)
+{
+	return &leg->errand->resolver->settings;
+}
+
+static void set_answer(struct leg *leg, const struct answer *answer)
+{
+	answer_release(leg->answer);
+	leg->answer = answer;
+}
+
+static void ask(struct leg *leg, struct name name, uint16_t type)
+{
+	struct flight_key key = leg->key;
+
+	key.name = name;
+	key.type = type;
+	key.checking_disabled |= leg->stage == LEG_UNCHECKED;
+	/* Keys are the same for everyone. */
+	if (type == TYPE_DS || type == TYPE_DNSKEY || leg->stage == LEG_PREFIX)
+		key.subnet = (struct subnet){ 0 };
+	leg->task = errand_ask(leg->errand, &key, PURPOSE_CALLER);
+	if (!leg->task)
+		set_answer(leg, answer_no_resources());
+}
+
+/* Sets the answer aside in *kept, if given, and asks afresh. */
+static void enter(struct leg *leg, enum leg_stage stage, const struct answer **kept,
+		  struct name name, uint16_t type)
+{
+	if (kept && !*kept)
+		*kept = answer_hold(leg->answer);
+	set_answer(leg, NULL);
+	leg->stage = stage;
+	ask(leg, name, type);
+}
+
+void leg_start(struct leg *leg, struct errand *errand, const struct flight_key *key, bool original)
+{
+	*leg = (struct leg){ .errand = errand, .key = *key, .stale_time = NEVER };
+	if (settings_of(leg)->serve_stale && !key->checking_disabled)
+		leg->stale_time = errand->now + STALE_PATIENCE;
+	/* As in glibc, an A query then tells whether the name exists. */
+	leg->hides_data = settings_of(leg)->no_aaaa && key->type == TYPE_AAAA;
+	ask(leg, key->name, leg->hides_data ? TYPE_A : key->type);
+	if (leg->task)
+		leg->task->original |= original;
+}
+
+void leg_clear(struct leg *leg)
+{
+	answer_release(leg->answer);
+	answer_release(leg->refused);
+	answer_release(leg->denial);
+	*leg = (struct leg){ 0 };
+}
+
+static bool take_stale(struct leg *leg)
+{
+	const struct errand *errand = leg->errand;
+	const struct answer *stale;
+
+	if (!settings_of(leg)->serve_stale || leg->key.checking_disabled ||
+	    leg->stage != LEG_ASKING || leg->hides_data)
+		return false;
+	lock_take();
+	stale = validated_find_stale(&errand->resolver->validated, leg->key.name, leg->key.type,
+				     &leg->key.subnet, errand->now);
+	lock_release();
+	if (stale && !stale->unfinished && answer_is_signed_for(stale, errand->validator.date)) {
+		set_answer(leg, answer_as_stale(stale, errand->now));
+		leg->task = NULL;
+	}
+	answer_release(stale);
+	return !leg->task && leg->answer && leg->answer->stale;
+}
+
+static void mend_failure(struct leg *leg)
+{
+	if (reason_is_outage(leg->answer->reason) && take_stale(leg))
+		return;
+	if (settings_of(leg)->dnssec == DNSSEC_REPORT && !leg->key.checking_disabled)
+		enter(leg, LEG_UNCHECKED, &leg->refused, leg->key.name, leg->answer->type);
+}
+
+static bool wants_dns64(const struct leg *leg)
+{
+	const struct network *network = leg->errand->network;
+	const enum dns64_mode mode = settings_of(leg)->dns64;
+
+	if (leg->key.type != TYPE_AAAA || leg->key.checking_disabled ||
+	    leg->answer->rcode != RCODE_NOERROR || answer_has_data(leg->answer))
+		return false;
+	return mode == DNS64_FIXED ||
+	       (mode == DNS64_AUTO && network->lacks_ipv4 && network->lacks_ipv4());
+}
+
+static void conclude(struct leg *leg)
+{
+	const struct answer *answer = leg->answer;
+
+	if (leg->hides_data) {
+		set_answer(leg, answer_new(&(struct answer){ .name = answer->name,
+							     .type = TYPE_AAAA,
+							     .rcode = answer->rcode,
+							     .reason = REASON_NO_AAAA,
+							     .zone = NAME_ROOT,
+							     .target = answer->name }));
+	} else if (wants_dns64(leg) && settings_of(leg)->dns64 == DNS64_FIXED) {
+		leg->prefix = settings_of(leg)->dns64_prefix;
+		enter(leg, LEG_IPV4, &leg->denial, leg->key.name, TYPE_A);
+	} else if (wants_dns64(leg)) {
+		enter(leg, LEG_PREFIX, &leg->denial, DNS64_DISCOVERY_NAME, TYPE_AAAA);
+	}
+}
+
+/* The stage's question, aliases and all, has its answer. */
+static void end_stage(struct leg *leg)
+{
+	const bool failed = reason_fails(leg->answer->reason);
+
+	switch (leg->stage) {
+	case LEG_ASKING:
+		(failed ? mend_failure : conclude)(leg);
+		break;
+	case LEG_UNCHECKED:
+		set_answer(leg, failed ? answer_hold(leg->refused)
+				       : answer_relabelled(leg->answer, REASON_REPORT_ONLY));
+		if (!failed)
+			conclude(leg);
+		break;
+	case LEG_PREFIX:
+		if (dns64_find_prefix(leg->answer, &leg->prefix))
+			enter(leg, LEG_IPV4, NULL, leg->key.name, TYPE_A);
+		else
+			set_answer(leg, answer_hold(leg->denial));
+		break;
+	case LEG_IPV4:
+		if (!failed)
+			set_answer(leg, dns64_synthesise(leg->denial, leg->answer, &leg->prefix,
+							 leg->errand->now));
+	}
+}
+
+void leg_advance(struct leg *leg)
+{
+	while (leg->task && leg->task->answer) {
+		const struct answer *part = leg->task->answer, *sum;
+
+		set_answer(leg, leg->answer ? answer_join(leg->answer, part, leg->errand->now)
+					    : answer_hold(part));
+		leg->task = NULL;
+		sum = leg->answer;
+		if (sum->unfinished && ++leg->follow_ups <= ALIASES_MAX) {
+			ask(leg, sum->target, sum->type);
+			continue;
+		}
+		if (sum->unfinished)
+			set_answer(leg, answer_failure(sum->name, sum->type,
+						       REASON_TOO_MANY_ALIASES, NAME_ROOT));
+		end_stage(leg);
+	}
+	if (leg->task && leg->errand->now >= leg->stale_time) {
+		leg->stale_time = NEVER;
+		take_stale(leg);
+	}
+}
+
+void leg_give_up(struct leg *leg)
+{
+	while (leg->task) {
+		task_give_up(leg->task, REASON_TIMEOUT);
+		leg_advance(leg);
+	}
+}
+
+uint64_t leg_next_time(const struct leg *leg)
+{
+	return leg->task ? leg->stale_time : NEVER;
+}

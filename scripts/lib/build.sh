@@ -8,7 +8,7 @@ copy_sources() {
 	(
 		cd "${top:?}" || exit
 		tar -c --exclude='*.o' --exclude=.deps --exclude=.dirstamp configure.ac Makefile.am \
-			./*.pc.in docs include man nss src tests
+			./*.pc.in data docs include man nss src tests
 	) | tar -x --no-same-owner -C "$1"
 	[ -x "$1/configure" ] || quietly autoreconf -fi "$1"
 }

@@ -55,6 +55,11 @@ AS_IF([test "$enable_shared" = no && test "$glibc" = no],
   [STUBBORN_TRY_FLAGS([SIZE_CFLAGS], [-fno-asynchronous-unwind-tables -fno-unwind-tables \
     -fcf-protection=none])])
 
+AC_ARG_ENABLE([shared-cache], [AS_HELP_STRING([--disable-shared-cache],
+  [leave out the cache that processes share])])
+AS_IF([test "$enable_shared_cache" = no],
+  [AC_DEFINE([WITHOUT_SHARED_CACHE], [1], [Whether the shared cache is left out.])])
+
 AC_ARG_WITH([crypto], [AS_HELP_STRING([--with-crypto=openssl|bearssl],
   [the library that checks signatures; BearSSL is small but has no EdDSA])],
   [], [with_crypto=openssl])

@@ -25,8 +25,8 @@ struct shared_buffers {
 
 static bool shares(const struct settings *settings)
 {
-	return settings->shared_cache && settings->cache_size && !settings->servers_faulty &&
-	       !settings->anchors_faulty;
+	return SHARED_CACHE_IS_BUILT && settings->shared_cache && settings->cache_size &&
+	       !settings->servers_faulty && !settings->anchors_faulty;
 }
 
 struct surroundings surroundings_now(const struct settings *settings, struct moment now)

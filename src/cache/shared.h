@@ -10,6 +10,12 @@
 #include "dnssec/answer.h"
 #include "os/runtime.h"
 
+#ifdef WITHOUT_SHARED_CACHE
+enum { SHARED_CACHE_IS_BUILT = false };
+#else
+enum { SHARED_CACHE_IS_BUILT = true };
+#endif
+
 /* What, besides the settings, decides whether cached data still applies. */
 struct surroundings {
 	uint64_t flush_mark, network_namespace;
@@ -29,6 +35,12 @@ struct shared_store {
 	struct runtime_file file;
 	uint64_t retry_time;
 };
+
+/* A constant when the cache is configured out, so that the linker drops its code. */
+static inline bool shared_is_on(const struct shared_store *store)
+{
+	return SHARED_CACHE_IS_BUILT && store->context;
+}
 
 void shared_init(struct shared_store *store, const struct settings *settings,
 		 const struct surroundings *surroundings, uint64_t seed);

@@ -21,6 +21,8 @@ static void share_servers(struct archive *archive)
 
 void archive_close(struct archive *archive)
 {
+	if (!archive->resolver || !shared_is_on(&archive->resolver->shared))
+		return;
 	for (size_t i = 0; i < archive->pending_count; i++) {
 		shared_add(&archive->visit, archive->pending[i], clock_now());
 		answer_release(archive->pending[i]);
@@ -37,7 +39,7 @@ const struct answer *archive_recall(struct archive *archive, struct name name, u
 	const struct answer *answer;
 	struct moment now;
 
-	if (!archive->resolver->shared.context)
+	if (!shared_is_on(&archive->resolver->shared))
 		return NULL;
 	now = clock_now();
 	answer = shared_find(&archive->visit, name, type, now);
@@ -49,7 +51,7 @@ const struct answer *archive_recall(struct archive *archive, struct name name, u
 
 void archive_remember(struct archive *archive, const struct answer *answer)
 {
-	if (!archive->resolver->shared.context || archive->elsewhere)
+	if (!shared_is_on(&archive->resolver->shared) || archive->elsewhere)
 		return;
 	if (archive->pending_count == ARCHIVE_PENDING_MAX)
 		archive_close(archive);
@@ -60,7 +62,7 @@ void archive_note_socket(struct archive *archive, int fd)
 {
 	const struct shared_store *store = &archive->resolver->shared;
 
-	if (!store->context || archive->socket_checked)
+	if (!shared_is_on(store) || archive->socket_checked)
 		return;
 	archive->socket_checked = true;
 	archive->elsewhere = store->surroundings.namespace_by_socket &&

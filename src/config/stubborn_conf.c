@@ -361,12 +361,16 @@ static char *take_path(char **rest)
 static bool apply_line(struct settings *settings, const struct key *key, char *rest)
 {
 	struct line line = { settings, key, { NULL } };
+	bool excess;
 
 	if (key->apply == apply_anchor_file)
 		line.values[0] = take_path(&rest);
 	for (unsigned i = 0; i < key->most_values; i++)
 		line.values[i] = take_value(&rest);
-	return line.values[0] && !take_value(&rest) && key->apply(&line);
+	excess = take_value(&rest);
+	/* Even a faulty route keeps its names from the usual servers. */
+	return line.values[0] && (!excess || key->apply == apply_route) && key->apply(&line) &&
+	       !excess;
 }
 
 /* Whatever a faulty line was meant to say, it was not less than this. */

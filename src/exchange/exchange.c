@@ -7,12 +7,16 @@ static void choose_servers(struct exchange *exchange, uint64_t now)
 {
 	const struct settings *settings = exchange->settings;
 	const struct question *question = &exchange->question;
-	bool routed;
+	struct reader verbatim = reader_over(question->verbatim);
 	/* A DS record is the parent's, and so are its servers. */
-	unsigned chosen = settings_servers_for(
-		settings, question->type == TYPE_DS ? name_parent(question->name) : question->name,
-		&routed);
+	struct name name = question->type == TYPE_DS ? name_parent(question->name) : question->name;
+	struct head head;
+	unsigned chosen;
+	bool routed;
 
+	if (question->verbatim.size && message_read_head(&verbatim, &head) && head.questions)
+		name = name_of(&head.name);
+	chosen = settings_servers_for(settings, name, &routed);
 	if (settings->fallback_servers && question->needs_dnssec && !routed &&
 	    (question->by_fallback || upstream_is_stripping(exchange->upstream, now)))
 		chosen = settings->fallback_servers;

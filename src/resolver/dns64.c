@@ -24,7 +24,7 @@ bool dns64_find_prefix(const struct answer *discovery, struct subnet *prefix)
 		const struct record *record = &discovery->records.at[i];
 		struct subnet whole = { SUBNET_IPV6, 128, { 0 } };
 
-		if (record->type != TYPE_AAAA)
+		if (record->type != TYPE_AAAA || record->class != CLASS_IN)
 			continue;
 		memcpy(whole.address, record->rdata.data, sizeof whole.address);
 		for (size_t j = 0; j < 2 * COUNT_OF(lengths); j++) {
@@ -47,6 +47,7 @@ const struct answer *dns64_synthesise(const struct answer *denial, const struct 
 				.type = TYPE_AAAA,
 				.reason = REASON_SYNTHESISED,
 				.zone = ipv4->zone,
+				.scope = ipv4->scope,
 				.target = ipv4->target,
 				.born = now };
 	const size_t count = ipv4->records.count;
@@ -67,7 +68,7 @@ const struct answer *dns64_synthesise(const struct answer *denial, const struct 
 		uint8_t *address = (uint8_t *)(records + count) + 16 * i;
 
 		record.ttl = draft.ttl;
-		if (record.type == TYPE_A) {
+		if (record.type == TYPE_A && record.class == CLASS_IN) {
 			embed(prefix, record.rdata.data, address);
 			record.type = TYPE_AAAA;
 			record.rdata = bytes_of(address, 16);

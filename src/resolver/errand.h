@@ -24,6 +24,7 @@ struct errand {
 	unsigned guesses;
 	unsigned events; /* counts tasks made, finished or newly needed */
 	bool can_wake, expects_signatures;
+	bool saw_bogus;     /* so a failure is no mere outage */
 	bool uses_fallback; /* whatever other lookups believe of the usual servers */
 	bool started_over;  /* so its own failures, now cached, do not count */
 };

@@ -151,6 +151,7 @@ static bool wins(struct inquiry *inquiry, struct trial *trial, bool hurried)
 		return hurried || !is_weak_denial(inquiry, answer) ||
 		       !exchange_defers(trial->offer, now);
 	trial->rejected = true;
+	inquiry->errand->saw_bogus |= is_bogus(trial);
 	if (!inquiry->worst || (is_bogus(trial) && !is_bogus(inquiry->worst)))
 		inquiry->worst = trial;
 	exchange_reject(trial->offer, another_reply_may_help(inquiry, trial), now);

@@ -1,5 +1,6 @@
 #include "resolver/leg.h"
 
+#include "dnssec/policy.h"
 #include "os/lock.h"
 #include "resolver/dns64.h"
 
@@ -22,7 +23,7 @@ static void ask(struct leg *leg, struct name name, uint16_t type)
 
 	key.name = name;
 	key.type = type;
-	key.checking_disabled |= leg->stage == LEG_UNCHECKED;
+	key.checking_disabled |= leg->refused && leg->stage != LEG_PREFIX;
 	/* Keys are the same for everyone. */
 	if (type == TYPE_DS || type == TYPE_DNSKEY || leg->stage == LEG_PREFIX)
 		key.subnet = (struct subnet){ 0 };
@@ -39,6 +40,7 @@ static void enter(struct leg *leg, enum leg_stage stage, const struct answer **k
 		*kept = answer_hold(leg->answer);
 	set_answer(leg, NULL);
 	leg->stage = stage;
+	leg->follow_ups = 0;
 	ask(leg, name, type);
 }
 
@@ -62,19 +64,28 @@ void leg_clear(struct leg *leg)
 	*leg = (struct leg){ 0 };
 }
 
+/* Age is forgiven, but not the end of a signature or of an exemption. */
+static bool still_holds(const struct validator *validator, const struct answer *stale)
+{
+	return !stale->unfinished && answer_is_signed_for(stale, validator->date) &&
+	       (stale->reason != REASON_NEGATIVE_ANCHOR ||
+		policy_for(validator->settings, validator->date, stale->zone, TYPE_A).reason ==
+			REASON_NEGATIVE_ANCHOR);
+}
+
 static bool take_stale(struct leg *leg)
 {
 	const struct errand *errand = leg->errand;
 	const struct answer *stale;
 
 	if (!settings_of(leg)->serve_stale || leg->key.checking_disabled ||
-	    leg->stage != LEG_ASKING || leg->hides_data)
+	    leg->stage != LEG_ASKING || leg->hides_data || errand->saw_bogus)
 		return false;
 	lock_take();
 	stale = validated_find_stale(&errand->resolver->validated, leg->key.name, leg->key.type,
 				     &leg->key.subnet, errand->now);
 	lock_release();
-	if (stale && !stale->unfinished && answer_is_signed_for(stale, errand->validator.date)) {
+	if (stale && still_holds(&errand->validator, stale)) {
 		set_answer(leg, answer_as_stale(stale, errand->now));
 		leg->task = NULL;
 	}
@@ -87,7 +98,8 @@ static void mend_failure(struct leg *leg)
 	if (reason_is_outage(leg->answer->reason) && take_stale(leg))
 		return;
 	if (settings_of(leg)->dnssec == DNSSEC_REPORT && !leg->key.checking_disabled)
-		enter(leg, LEG_UNCHECKED, &leg->refused, leg->key.name, leg->answer->type);
+		enter(leg, LEG_UNCHECKED, &leg->refused, leg->key.name,
+		      leg->hides_data ? TYPE_A : leg->key.type);
 }
 
 static bool wants_dns64(const struct leg *leg)
@@ -146,6 +158,11 @@ static void end_stage(struct leg *leg)
 		if (!failed)
 			set_answer(leg, dns64_synthesise(leg->denial, leg->answer, &leg->prefix,
 							 leg->errand->now));
+		else if (settings_of(leg)->dnssec == DNSSEC_REPORT && !leg->refused)
+			enter(leg, LEG_IPV4, &leg->refused, leg->key.name, TYPE_A);
+		else
+			set_answer(leg, answer_failure(leg->key.name, TYPE_AAAA,
+						       leg->answer->reason, leg->answer->zone));
 	}
 }
 

@@ -186,9 +186,25 @@ static void keep_as_best(struct lookup *lookup, bool rejected)
 	}
 }
 
-/* Tries the same name another way, if the settings provide one for this failure. */
-static bool start_over(struct lookup *lookup, enum reason failure)
+/* Whether the failure shows that the usual servers, and not a route's, cannot carry DNSSEC. */
+static bool calls_for_fallback(const struct lookup *lookup, const struct answer *failure)
 {
+	const struct validator *validator = &lookup->errand.validator;
+	const bool strips = failure->reason == REASON_UPSTREAM_STRIPS;
+	bool routed;
+
+	if (!strips &&
+	    (failure->reason != REASON_SERVER_REJECTS_FORMAT ||
+	     policy_for(validator->settings, validator->date, failure->name, failure->type).reason))
+		return false;
+	settings_servers_for(validator->settings, strips ? failure->zone : failure->name, &routed);
+	return !routed;
+}
+
+/* Tries the same name another way, if the settings provide one for this failure. */
+static bool start_over(struct lookup *lookup, const struct answer *answer)
+{
+	const enum reason failure = answer->reason;
 	struct errand *errand = &lookup->errand;
 	const struct settings *settings = lookup->search.settings;
 	bool ignores_dates = errand->validator.ignores_dates;
@@ -196,8 +212,8 @@ static bool start_over(struct lookup *lookup, enum reason failure)
 	if ((failure == REASON_EXPIRED || failure == REASON_NOT_YET_VALID) && !ignores_dates &&
 	    policy_is_clock_exempt(settings, name_of(&lookup->name))) {
 		ignores_dates = true;
-	} else if ((failure == REASON_UPSTREAM_STRIPS || failure == REASON_SERVER_REJECTS_FORMAT) &&
-		   settings->fallback_servers && !errand->uses_fallback) {
+	} else if (settings->fallback_servers && !errand->uses_fallback &&
+		   calls_for_fallback(lookup, answer)) {
 		errand->uses_fallback = true;
 		upstream_note_stripping(&errand->resolver->upstream, errand->now);
 	} else {
@@ -208,12 +224,14 @@ static bool start_over(struct lookup *lookup, enum reason failure)
 	return true;
 }
 
-/* Whether the name as given must get its chance against this match. */
-static bool needs_guard(const struct lookup *lookup, const struct answer *match)
+/* Whether the name as given must get its chance against the match that has just been kept. */
+static bool needs_guard(const struct lookup *lookup)
 {
-	return lookup->search.settings->search_guard && !lookup->search.tried_as_given &&
-	       lookup->search.name.labels > 1 && answer_has_data(match) &&
-	       reason_is_insecure(match->reason);
+	const struct search *search = &lookup->search;
+
+	return search->settings->search_guard && search->name.labels > 1 &&
+	       lookup->name.labels > search->name.labels &&
+	       reason_is_insecure(outcome_main(&lookup->best)->reason);
 }
 
 /* False for what ends the search: records, bogus data, or trouble that other names would meet. */
@@ -241,9 +259,10 @@ enum turn { TURN_WAIT, TURN_NEXT_NAME, TURN_END };
 /* The name as given wins if it securely exists, and also if that could not be ruled out. */
 static enum turn end_guard(struct lookup *lookup, const struct answer *answer)
 {
-	bool wins = answer->reason == REASON_VALIDATED && answer->rcode == RCODE_NOERROR;
+	bool wins = answer->rcode != RCODE_NXDOMAIN || answer->records.count;
 
-	if (reason_fails(answer->reason)) {
+	/* A signed alias exists securely, wherever it leads. */
+	if (wins && answer->reason != REASON_VALIDATED) {
 		enum reason protection = protection_of_name(lookup, true);
 
 		if (!protection)
@@ -257,14 +276,16 @@ static enum turn end_guard(struct lookup *lookup, const struct answer *answer)
 
 static enum turn take_turn(struct lookup *lookup)
 {
-	const struct answer *answer;
+	const struct answer *answer, *refused;
 	bool missed, rejected;
 	enum miss miss;
 
 	if (!advance_legs(lookup))
 		return TURN_WAIT;
 	answer = weightier(lookup->legs[0].answer, lookup->legs[1].answer);
-	if (start_over(lookup, answer->reason))
+	/* `dnssec report` must not report what enforcing would have mended. */
+	refused = lookup->legs[answer != lookup->legs[0].answer].refused;
+	if (start_over(lookup, refused ? refused : answer))
 		return TURN_NEXT_NAME;
 	if (lookup->guarding)
 		return end_guard(lookup, answer);
@@ -282,9 +303,9 @@ static enum turn take_turn(struct lookup *lookup)
 	}
 	if (!missed || search_missed(&lookup->search, miss))
 		keep_as_best(lookup, rejected && missed);
-	lookup->guarding = needs_guard(lookup, answer);
+	lookup->guarding = !missed && needs_guard(lookup);
 	if (lookup->guarding)
-		search_skip_domains(&lookup->search);
+		search_return_to_given(&lookup->search);
 	return (missed || lookup->guarding) && start_next_name(lookup) ? TURN_NEXT_NAME : TURN_END;
 }
 

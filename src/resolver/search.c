@@ -49,8 +49,9 @@ bool search_has_more(const struct search *search)
 	return search_next(&ahead, &unused);
 }
 
-void search_skip_domains(struct search *search)
+void search_return_to_given(struct search *search)
 {
+	search->tried_as_given = false;
 	search->next_domain = search->domains;
 }
 
@@ -66,7 +67,7 @@ bool search_missed(struct search *search, enum miss miss)
 	else if (search->on_domain && miss == MISS_SERVER_FAILURE)
 		rank = SERVER_FAILURE;
 	if (search->on_domain && miss == MISS_OTHER_ERROR)
-		search_skip_domains(search);
+		search->next_domain = search->domains;
 	if (rank < search->best_rank)
 		return false;
 	search->best_rank = rank;

@@ -28,8 +28,8 @@ void search_init(struct search *search, const struct settings *settings, struct 
 MUST_CHECK bool search_next(struct search *search, struct name_buf *out);
 bool search_has_more(const struct search *search);
 
-/* Leaves only the name as given, if that is still to try. */
-void search_skip_domains(struct search *search);
+/* Leaves only the name as given to try, even if it has had its turn. */
+void search_return_to_given(struct search *search);
 
 /* Notes how the last name failed. True if that, so far, is the failure to report. */
 bool search_missed(struct search *search, enum miss miss);

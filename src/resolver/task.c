@@ -136,8 +136,7 @@ static enum reason start_asking(struct task *task, enum habit habit)
 		.name = key->name,
 		.type = key->type,
 		.subnet = key->subnet,
-		/* RFC 7050 3: with DO and CD, the server would make no address to show its prefix.
-		 */
+		/* RFC 7050 3: DO and CD would keep the server from showing its prefix. */
 		.with_dnssec = key->checking_disabled ||
 			       (settings->dnssec != DNSSEC_OFF &&
 				!(policy && name_equal(key->name, DNS64_DISCOVERY_NAME))),
@@ -199,6 +198,7 @@ static void check_seat(struct task *task)
 
 	lock_take();
 	over = !task->seat.flight;
+	task->errand->saw_bogus |= !over && task->seat.flight->saw_bogus;
 	lock_release();
 	if (over) {
 		answer = task->seat.answer;
@@ -250,8 +250,14 @@ static void ask(struct task *task)
 	struct inquiry_result result;
 	bool shared;
 
-	if (!inquiry_step(task->inquiry, task->hurried, &result))
+	if (!inquiry_step(task->inquiry, task->hurried, &result)) {
+		if (task->errand->saw_bogus) {
+			lock_take();
+			task->flight.saw_bogus = true;
+			lock_release();
+		}
 		return;
+	}
 	/* The sockets close first, so that a queued question never exceeds the limit. */
 	inquiry_free(task->inquiry);
 	task->inquiry = NULL;

@@ -97,6 +97,18 @@ static void wake(struct network *network)
 	((struct call *)network)->next_time = sim.now;
 }
 
+static void remember(struct network *network, const struct answer *answer)
+{
+	(void)network;
+	sim.shared += reason_passes(answer->reason);
+	sim.shared_addresses += reason_passes(answer->reason) && answer->type == TYPE_A;
+}
+
+static bool lacks_ipv4(void)
+{
+	return sim.lacks_ipv4;
+}
+
 static struct moment present(void)
 {
 	return (struct moment){ sim.now,
@@ -208,7 +220,9 @@ struct call *sim_start_request(const struct request *request)
 					  .random = give_random,
 					  .discarded = count_discard,
 					  .prepare_wake = prepare_wake,
-					  .wake = wake };
+					  .wake = wake,
+					  .remember = remember,
+					  .lacks_ipv4 = lacks_ipv4 };
 	call->started = sim.now;
 	call->lookup = lookup_new(sim.resolver, &call->network, request, present());
 	*calls_end = call;

@@ -26,6 +26,8 @@ extern struct sim {
 	unsigned sent, open_sockets, most_sockets;
 	unsigned socket_limit; /* 0 for none */
 	unsigned discards[DISCARDS];
+	unsigned shared, shared_addresses; /* answers that passed and were offered for sharing */
+	bool lacks_ipv4;
 } sim;
 
 struct setup {

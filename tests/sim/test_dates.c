@@ -39,3 +39,73 @@ SCENARIO(dates, validation_time_overrides_the_clock)
 	sim.first_date = 0;
 	expect_true(resolve(SIGNED), REASON_VALIDATED);
 }
+
+#define POOL "pool.ntp.org"
+
+static void set_clock_wrong(const char *conf, int days)
+{
+	if (!tree_zone(POOL)->name.labels) {
+		tree_add_zone("org", WITH_NSEC);
+		tree_add_zone("ntp.org", WITH_NSEC);
+		tree_add_address(POOL, TRUE_ADDRESS);
+	}
+	configure(.conf = conf, .resolv_conf = "search ntp.org signed.example");
+	sim.first_date += (int64_t)days * DAY;
+}
+
+SCENARIO(dates, time_servers_resolve_under_a_wrong_clock)
+{
+	set_clock_wrong("", -21);
+	expect_true(resolve(POOL, .both_families = true), REASON_CLOCK_EXEMPT);
+	set_clock_wrong("", 60);
+	expect_true(resolve(POOL), REASON_CLOCK_EXEMPT);
+	expect_true(resolve(POOL), REASON_CLOCK_EXEMPT);
+	set_clock_wrong("", 0);
+	expect_true(resolve(POOL), REASON_VALIDATED);
+}
+
+SCENARIO(dates, a_clock_exempt_line_replaces_the_default)
+{
+	set_clock_wrong("clock-exempt signed.example", -21);
+	expect_true(resolve(SIGNED), REASON_CLOCK_EXEMPT);
+	expect_none(resolve(POOL), REASON_NOT_YET_VALID);
+}
+
+SCENARIO(dates, an_exempt_name_still_needs_its_signatures)
+{
+	set_clock_wrong("", -21);
+	tamper(forge, .name = POOL);
+	expect_none(resolve(POOL), REASON_BAD_SIGNATURE);
+}
+
+SCENARIO(dates, nothing_undated_is_cached_or_shared)
+{
+	set_clock_wrong("", -21);
+	expect_true(resolve(POOL), REASON_CLOCK_EXEMPT);
+	expect_eq(sim.resolver->validated.table.count, 0);
+	expect_eq(sim.shared, 0);
+	expect_none(resolve(".", .type = TYPE_DNSKEY), REASON_NOT_YET_VALID);
+}
+
+SCENARIO(dates, a_concurrent_lookup_gets_no_undated_keys)
+{
+	struct call *exempt;
+
+	set_clock_wrong("", -21);
+	exempt = start(POOL);
+	while (exempt->lookup) {
+		start(".", .type = TYPE_DNSKEY);
+		start(SIGNED);
+		advance(ROUND_TRIP);
+	}
+	expect_true(exempt, REASON_CLOCK_EXEMPT);
+	for (struct call *call = exempt->next; call; call = call->next)
+		expect_none(finish(call), REASON_NOT_YET_VALID);
+}
+
+SCENARIO(dates, the_exemption_ends_at_the_next_search_domain)
+{
+	set_clock_wrong("", -21);
+	expect_none(resolve("www", .search = true), REASON_NOT_YET_VALID);
+	cr_assert(queries(.name = SIGNED));
+}

@@ -87,3 +87,68 @@ SCENARIO(search, silent_unsigned_domain_leaves_time_for_the_name_itself)
 	expect_found_as(call, SIGNED);
 	expect_eq(call->took, DEADLINE * 3 / 4 + ROUND_TRIP);
 }
+
+#define MATCH ".any.plain.example"
+
+static void guard(unsigned ndots)
+{
+	configure(.resolv_conf = format("search any.plain.example\noptions ndots:%u", ndots),
+		  .conf = "search-guard yes");
+}
+
+SCENARIO(search, guard_prefers_a_signed_name_as_typed)
+{
+	guard(5);
+	expect_found_as(resolve(SIGNED, .search = true, .both_families = true), SIGNED);
+}
+
+SCENARIO(search, guard_prefers_a_signed_alias_for_an_unsigned_name)
+{
+	tree_add_alias("cdn.signed.example", PLAIN);
+	guard(5);
+	expect_found_as(resolve("cdn.signed.example", .search = true), "cdn.signed.example");
+}
+
+SCENARIO(search, guard_prefers_a_signed_name_without_the_type)
+{
+	tree_add_texts("db.signed.example", 1, 8);
+	for (unsigned ndots = 1; ndots <= 5; ndots += 4) {
+		guard(ndots);
+		expect_none(resolve("db.signed.example", .search = true), REASON_VALIDATED);
+		expect_eq(queries(.name = "db.signed.example", .type = TYPE_A), 1);
+	}
+}
+
+SCENARIO(search, guard_leaves_the_match_for_an_absent_unsigned_or_dotless_name)
+{
+	guard(5);
+	expect_found_as(resolve("no.signed.example", .search = true), "no.signed.example" MATCH);
+	expect_found_as(resolve(PLAIN, .search = true), PLAIN MATCH);
+	expect_found_as(resolve("example", .search = true), "example" MATCH);
+	guard(5);
+	tamper(servfail, .name = PLAIN);
+	expect_found_as(resolve(PLAIN, .search = true), PLAIN MATCH);
+}
+
+SCENARIO(search, guard_leaves_a_validated_match)
+{
+	configure(.resolv_conf = "search any.other.example\noptions ndots:5",
+		  .conf = "search-guard yes");
+	expect_found_as(resolve(SIGNED, .search = true), SIGNED ".any.other.example");
+	expect_eq(queries(.name = SIGNED), 0);
+}
+
+static void expect_guard_fails(edit_fn *edit, enum reason reason)
+{
+	guard(5);
+	tamper(edit, .name = SIGNED, .type = TYPE_A);
+	expect_none(resolve(SIGNED, .search = true), reason);
+}
+
+SCENARIO(search, guard_is_not_lifted_by_a_failure_of_the_signed_name)
+{
+	expect_guard_fails(forge, REASON_BAD_SIGNATURE);
+	expect_guard_fails(deny_name, REASON_PROOF_MISSING);
+	expect_guard_fails(servfail, REASON_SERVER_FAILURE);
+	expect_guard_fails(lose, REASON_TIMEOUT);
+}

@@ -269,3 +269,27 @@ SCENARIO(validation, records_that_were_not_asked_for_are_left_out)
 	expect_eq(resolve(PLAIN)->answer->records.count, 1);
 	expect_true(resolve("a.any.plain.example"), REASON_UNSIGNED_DELEGATION);
 }
+
+SCENARIO(validation, a_root_key_may_be_revoked_or_retired_while_the_other_signs)
+{
+	struct zone *root = tree_zone(".");
+	const struct record *donor = tree_zone("example")->dnskey;
+	struct record *signing = root->dnskey, old = *donor;
+	const uint16_t tag = root->key_tag;
+	const char *anchors = tree_anchor(".");
+	struct bytes revoked = arena_copy(donor->rdata);
+
+	old.owner = root->name;
+	root->dnskey = &old;
+	root->key_tag = tree_zone("example")->key_tag;
+	anchors = format("%s%s", tree_anchor("."), anchors);
+	root->dnskey = signing;
+	root->key_tag = tag;
+	configure(.anchors = anchors);
+	expect_eq(sim.resolver->settings.anchor_count, 2);
+	expect_true(resolve(SIGNED), REASON_VALIDATED);
+	((uint8_t *)revoked.data)[1] |= 0x80; /* RFC 5011 7 */
+	tree_add(".", TYPE_DNSKEY, revoked);
+	configure(.anchors = anchors);
+	expect_true(resolve(SIGNED), REASON_VALIDATED);
+}

@@ -140,3 +140,16 @@ Test(load, a_misspelt_key_gets_a_suggestion)
 			 ":1: name_server: unknown setting; did you mean nameserver?"));
 	cr_assert_str_eq(strstr(settings.problems[1], ":2:"), ":2: frobnicate: unknown setting");
 }
+
+Test(load, relaxing_dnssec_for_one_program_turns_the_shared_cache_off)
+{
+	cr_assert_not(setenv("STUBBORN_DNSSEC", "report", 1));
+	load("");
+	cr_assert(settings.dnssec == DNSSEC_REPORT && !settings.shared_cache);
+	cr_assert_not(setenv("STUBBORN_DNSSEC", "off", 1));
+	load("");
+	cr_assert(settings.dnssec == DNSSEC_OFF && !settings.shared_cache);
+	cr_assert_not(setenv("STUBBORN_DNSSEC", "of", 1));
+	load("");
+	cr_assert(settings.dnssec == DNSSEC_ENFORCE && settings.shared_cache);
+}

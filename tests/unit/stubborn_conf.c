@@ -52,7 +52,9 @@ static bool protects_as_by_default(void)
 	       settings.recheck_interval == 15 && settings.validation_retries == 3 &&
 	       settings.hold_on == 250 && settings.max_outstanding == 2 &&
 	       settings.subnet_mode == SUBNET_MODE_OFF && settings.fragment_code == 65347 &&
-	       settings.cache_size == 1U << 20 && settings.log == LOG_FAILURES;
+	       settings.cache_size == 1U << 20 && settings.log == LOG_FAILURES &&
+	       !settings.clock_exempt.count && !settings.serve_stale &&
+	       !settings.fallback_servers && settings.dns64 == DNS64_AUTO;
 }
 
 Test(stubborn_conf, a_faulty_line_never_weakens_protection)
@@ -90,6 +92,16 @@ Test(stubborn_conf, a_faulty_line_never_weakens_protection)
 		"cache-size 1025M",
 		"cache-size 1T",
 		"log none",
+		"dnssec reports",
+		"clock-exempt",
+		"clock-exempt a..b",
+		"clock-exempt org net",
+		"serve-stale 604801",
+		"fallback-server ns.example",
+		"dns64 on",
+		"dns64 192.0.2.0/32",
+		"dns64 64:ff9b::/72",
+		"dns64 64::/24",
 	};
 
 	for (size_t i = 0; i < COUNT_OF(faulty); i++) {
@@ -108,8 +120,8 @@ Test(stubborn_conf, its_servers_replace_those_of_resolv_conf)
 	cr_assert_eq(ntohs(settings.servers[0].v4.sin_port), 5353);
 	cr_assert_eq(ntohs(settings.servers[1].v6.sin6_port), 65535);
 	cr_assert_eq(ntohs(settings.servers[2].v6.sin6_port), 53);
-	parse(repeated("nameserver ::1\n", SERVERS_MAX + 1, ""));
-	cr_assert(settings.server_count == SERVERS_MAX && settings.problem_count == 1);
+	parse(repeated("nameserver ::1\n", USUAL_SERVERS_MAX + 1, ""));
+	cr_assert(settings.server_count == USUAL_SERVERS_MAX && settings.problem_count == 1);
 }
 
 Test(stubborn_conf, a_faulty_server_does_not_fall_back_to_resolv_conf)
@@ -137,4 +149,50 @@ Test(stubborn_conf, problems_are_bounded_and_reading_goes_on)
 	parse(repeated(repeated("x", 1000, "\n"), PROBLEMS_MAX + 1, "private-names no"));
 	cr_assert(settings.problem_count == PROBLEMS_MAX && !settings.private_names);
 	cr_assert_lt(strlen(settings.problems[0]), 100);
+}
+
+Test(stubborn_conf, the_policy_settings_reach_their_fields)
+{
+	parse("dnssec Report\nsearch-guard yes\nserve-stale 604800\ndns64 64:ff9b::/96\n"
+	      "clock-exempt time.example\nclock-exempt ntp.example.");
+	cr_assert_eq(settings.problem_count, 0, "%s", settings.problems[0]);
+	cr_assert(settings.dnssec == DNSSEC_REPORT && settings.search_guard);
+	cr_assert(settings.serve_stale == 604800 && settings.clock_exempt.count == 2);
+	cr_assert(settings.dns64 == DNS64_FIXED && settings.dns64_prefix.prefix == 96);
+	parse("dns64 off");
+	cr_assert(settings.dns64 == DNS64_OFF && !settings.search_guard);
+	parse("search-guard ye");
+	cr_assert(settings.search_guard && settings.problem_count == 1);
+}
+
+static unsigned servers_for(const char *text)
+{
+	struct name_buf name;
+	bool routed;
+
+	cr_assert(name_parse(&name, text, NULL));
+	return settings_servers_for(&settings, name_of(&name), &routed);
+}
+
+Test(stubborn_conf, routes_and_fallbacks_are_kept_apart_from_the_usual_servers)
+{
+	parse("route a.corp ::1 ::2\nfallback-server ::3\nnameserver ::4\nroute corp ::5");
+	cr_assert_not(settings.problem_count || settings.servers_faulty);
+	cr_assert_eq(servers_for("www.A.corp"), 1U << 1 | 1U << 2);
+	cr_assert_eq(settings.fallback_servers, 1U << 3);
+	cr_assert_eq(servers_for("example"), 1U << 4);
+	cr_assert_eq(servers_for("b.corp"), 1U << 5);
+}
+
+Test(stubborn_conf, a_faulty_route_keeps_its_names_from_the_usual_servers)
+{
+	static const char *const faulty[] = { "", "ns.corp", "::1 ns.corp", "::1 ::2 ::3 ::4 ::5" };
+
+	for (size_t i = 0; i < COUNT_OF(faulty); i++) {
+		parse(repeated("route corp ", 1, faulty[i]));
+		cr_assert_eq(settings.problem_count, 1, "%s", faulty[i]);
+		cr_assert_not(servers_for("www.corp") & servers_for("example"), "%s", faulty[i]);
+	}
+	parse(repeated("route corp ::1\n", SERVERS_MAX, ""));
+	cr_assert(settings.server_count == SERVERS_MAX && settings.problem_count == 1);
 }

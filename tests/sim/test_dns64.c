@@ -1,0 +1,93 @@
+/* IPv6 addresses made from IPv4 ones (RFC 6147). */
+#include "scenario.h"
+
+#define OLD "old.any.signed.example"
+#define FIXED "dns64 64:ff9b::/96\n"
+#define MADE "64:ff9b::c000:201"
+
+static const struct call *resolve6(const char *name)
+{
+	return resolve(name, .type = TYPE_AAAA);
+}
+
+SCENARIO(dns64, embeds_as_rfc_6052_shows)
+{
+	static const char *const rows[][2] = {
+		{ "2001:db8::/32", "2001:db8:c000:221::" },
+		{ "2001:db8:100::/40", "2001:db8:1c0:2:21::" },
+		{ "2001:db8:122::/48", "2001:db8:122:c000:2:2100::" },
+		{ "2001:db8:122:300::/56", "2001:db8:122:3c0:0:221::" },
+		{ "2001:db8:122:344::/64", "2001:db8:122:344:c0:2:2100:0" },
+		{ "2001:db8:122:344::/96", "2001:db8:122:344::c000:221" },
+	};
+
+	tree_add_address("v4.signed.example", "192.0.2.33");
+	tree_add_alias("alias.signed.example", "v4.signed.example");
+	for (size_t i = 0; i < COUNT_OF(rows); i++) {
+		configure(.conf = format("dns64 %s", rows[i][0]));
+		expect_address(resolve6("alias.signed.example"), REASON_SYNTHESISED, rows[i][1]);
+	}
+}
+
+SCENARIO(dns64, leaves_real_addresses_and_absent_names_alone)
+{
+	configure(.conf = FIXED);
+	expect_address(resolve6(SIGNED), REASON_VALIDATED, TRUE_ADDRESS6);
+	expect_eq(resolve6("no.signed.example")->answer->rcode, RCODE_NXDOMAIN);
+	expect_eq(queries(.type = TYPE_A), 0);
+	expect_none(resolve6("signed.example"), REASON_VALIDATED);
+}
+
+SCENARIO(dns64, made_addresses_are_insecure_and_not_cached)
+{
+	const struct call *call;
+
+	configure(.conf = FIXED);
+	call = resolve(OLD, .both_families = true);
+	expect_true(call, REASON_VALIDATED);
+	cr_assert_str_eq(address_in(call->outcome.answers[1]), MADE);
+	expect_eq(reason_verdict(call->outcome.answers[1]->reason), VERDICT_INSECURE);
+	expect_none(resolve(OLD, .type = TYPE_AAAA, .cd = true), REASON_VALIDATED);
+}
+
+SCENARIO(dns64, needs_both_answers_to_validate)
+{
+	configure(.conf = FIXED);
+	tamper(forge, .name = OLD);
+	expect_none(resolve6(OLD), REASON_BAD_SIGNATURE);
+	expect_eq(sim.calls->answer->type, TYPE_AAAA);
+	configure(.conf = FIXED);
+	tamper(spoil_signatures, .name = OLD, .type = TYPE_AAAA);
+	expect_none(resolve6(OLD), REASON_BAD_SIGNATURE);
+}
+
+SCENARIO(dns64, report_refuses_nothing)
+{
+	configure(.conf = FIXED "dnssec report");
+	tamper(spoil_signatures, .name = OLD);
+	expect_address(resolve6(OLD), REASON_SYNTHESISED, MADE);
+	configure(.conf = FIXED "dnssec report");
+	tamper(spoil_signatures, .name = OLD, .type = TYPE_A);
+	expect_address(resolve6(OLD), REASON_SYNTHESISED, MADE);
+	expect_eq(sim.calls->outcome.refused[0]->reason, REASON_BAD_SIGNATURE);
+}
+
+SCENARIO(dns64, auto_acts_only_without_ipv4)
+{
+	tree_add_address("ipv4only.arpa", "64:ff9b::c000:aa");
+	expect_none(resolve6(OLD), REASON_VALIDATED);
+	expect_eq(queries(.name = "ipv4only.arpa"), 0);
+	sim.lacks_ipv4 = true;
+	expect_address(resolve6(OLD), REASON_SYNTHESISED, MADE);
+	cr_assert_not(last_query(.name = "ipv4only.arpa")->edns.dnssec_ok);
+	configure(.conf = "dns64 off");
+	sim.lacks_ipv4 = true;
+	expect_none(resolve6(OLD), REASON_VALIDATED);
+}
+
+SCENARIO(dns64, auto_keeps_the_denial_without_a_prefix)
+{
+	sim.lacks_ipv4 = true;
+	expect_none(resolve6(OLD), REASON_VALIDATED);
+	expect_eq(queries(.name = "ipv4only.arpa"), 1);
+}

@@ -4,20 +4,64 @@ enum { WEEK = 7 * 86400 };
 
 #define SAY(field, ...) (blame.field = words_format(__VA_ARGS__))
 
-static struct blame blame_upstream(const struct answer *failure)
+/* The closest, or NULL. */
+static const struct domain *route_for(const struct settings *settings, struct name name)
 {
+	const struct domain *closest = NULL;
+
+	for (size_t i = 0; i < settings->routes.count; i++) {
+		const struct domain *route = &settings->routes.at[i];
+
+		if (name_within(name, name_of(&route->name)) &&
+		    (!closest || route->name.labels >= closest->name.labels))
+			closest = route;
+	}
+	return closest;
+}
+
+static struct blame blame_upstream(const struct trace *trace)
+{
+	const struct answer *failure = trace->broken->judged;
+	const struct domain *route =
+		route_for(&trace->resolver->settings, name_of(&trace->broken->name));
+	const bool strips = failure->reason == REASON_UPSTREAM_STRIPS;
 	struct blame blame = { .party = "upstream" };
 
-	SAY(finding, "The name server is at fault: %s.", reason_explanation(failure->reason));
-	SAY(advice, "Run `stubborn check`. Mend the server, log in if this is a captive portal, or "
-		    "name another server.");
-	SAY(line, "%s ADDRESS",
-	    failure->reason == REASON_UPSTREAM_STRIPS ? "fallback-server" : "nameserver");
+	SAY(finding, "The fault is upstream: %s.", reason_explanation(failure->reason));
+	/* Neither `nameserver` nor `fallback-server` applies to a routed name. */
+	if (route) {
+		SAY(advice,
+		    "A `route` line chooses that server. Mend the server, or change the line.");
+		SAY(line, "route %s ADDRESS", words_of_name(name_of(&route->name)).text);
+		return blame;
+	}
+	if (failure->reason == REASON_SERVER_FAILURE && trace->broken->depth) {
+		blame.party = "zone";
+		SAY(finding,
+		    "The zone's own servers are probably at fault: the name server answers for the "
+		    "zones above, but not for %s.",
+		    words_of_name(name_of(&trace->broken->name)).text);
+		SAY(advice, "Try again later, or compare with `stubborn why @SERVER`.");
+		return blame;
+	}
+	SAY(advice,
+	    "`stubborn check` tests each server. Behind a captive portal, log in with `stubborn "
+	    "run "
+	    "--off BROWSER`. Otherwise mend the server, or name one that %s.",
+	    strips ? "carries DNSSEC" : "works");
+	SAY(line, "%s ADDRESS", strips ? "fallback-server" : "nameserver");
 	return blame;
 }
 
-static struct blame blame_clock(const struct trace *trace, const struct answer *failure)
+static struct words exemption_for_a_week(const struct trace *trace, struct name zone)
 {
+	return words_format("insecure %s %.10s", words_of_name(zone).text,
+			    words_of_date(trace->date + WEEK).text);
+}
+
+static struct blame blame_clock(const struct trace *trace, const struct trace_link *link)
+{
+	const struct answer *failure = link->judged;
 	struct blame blame = { .party = "clock" };
 
 	SAY(finding,
@@ -29,8 +73,16 @@ static struct blame blame_clock(const struct trace *trace, const struct answer *
 		    "That date comes from `validation-time` in stubborn.conf: remove the line.");
 		return blame;
 	}
+	/* The zones above accept the date, so it may well be right. */
+	if (link->depth) {
+		SAY(advice,
+		    "Set the clock. If it is right, the zone was signed for the future, and "
+		    "you can accept it unvalidated for a week.");
+		blame.line = exemption_for_a_week(trace, failure->zone);
+		return blame;
+	}
 	SAY(advice, "Set the clock. If its time server cannot be looked up, exempt that name "
-		    "meanwhile. If the clock is right, the zone is at fault.");
+		    "meanwhile.");
 	SAY(line, "clock-exempt TIME-SERVER");
 	return blame;
 }
@@ -40,25 +92,32 @@ static struct blame blame_zone(const struct trace *trace, const struct answer *f
 {
 	struct blame blame = { .party = "zone" };
 
-	SAY(finding, "The zone %s is at fault, or its data was forged: %s.",
-	    words_of_name(zone).text,
-	    failure->reason == REASON_EXPIRED ? "its signatures have expired"
-					      : reason_explanation(failure->reason));
-	SAY(advice, "Only its operator can mend that. Until then, you can accept it unvalidated "
-		    "for a week.");
-	SAY(line, "insecure %s %.10s", words_of_name(zone).text,
-	    words_of_date(trace->date + WEEK).text);
+	if (failure->reason == REASON_EXPIRED)
+		SAY(finding,
+		    "The zone %s is at fault: its signatures have expired, if it is now %s.",
+		    words_of_name(zone).text, words_of_date(trace->date).text);
+	else
+		SAY(finding, "The zone %s is at fault, or its data was forged: %s.",
+		    words_of_name(zone).text, reason_explanation(failure->reason));
+	/* An exemption is just what a forger wants. */
+	SAY(advice, "%s can mend that. Until then, you can accept it unvalidated for a week.",
+	    failure->reason == REASON_EXPIRED
+		    ? "Only its operator"
+		    : "Rule out forgery first, by asking from another network. If it fails there "
+		      "too, only its operator");
+	blame.line = exemption_for_a_week(trace, zone);
 	return blame;
 }
 
-static struct blame blame_override(struct name name)
+static struct blame blame_override(struct name name, bool whole_zone)
 {
 	struct blame blame = { .party = "upstream" };
 
 	SAY(finding,
 	    "The name server gives its own, unsigned answer for %s, which the public DNS signs. "
-	    "That is an internal name, a filter or a forgery.",
-	    words_of_name(name).text);
+	    "That is an internal name, a filter or a forgery%s.",
+	    words_of_name(name).text,
+	    whole_zone ? ", unless the zone has stopped signing without telling its parent" : "");
 	SAY(advice, "If you trust this network's server with that name, exempt it.");
 	SAY(line, "insecure %s", words_of_name(name).text);
 	return blame;
@@ -93,13 +152,13 @@ static struct blame blame_bogus(const struct trace *trace, const struct trace_li
 	/* An anchor's zone is kept signed with great care, and no zone signs for the future. */
 	if (failure->reason == REASON_NOT_YET_VALID ||
 	    (failure->reason == REASON_EXPIRED && !link->depth))
-		return blame_clock(trace, failure);
+		return blame_clock(trace, link);
 	if (!has_no_signature(link->raw))
 		return blame_zone(trace, failure, failure->zone);
 	/* An unsigned answer about a whole public domain is no local matter. */
 	if (name.labels < 2)
-		return blame_upstream(failure);
-	return blame_override(name);
+		return blame_upstream(trace);
+	return blame_override(name, link->type == TYPE_DNSKEY);
 }
 
 struct blame blame_for(const struct trace *trace)
@@ -135,10 +194,10 @@ struct blame blame_for(const struct trace *trace)
 				       words_format("Only its operator can mend that."),
 				       { "" } };
 	case REASON_UPSTREAM_STRIPS:
-		return blame_upstream(failure);
+		return blame_upstream(trace);
 	default:
 		return reason_verdict(failure->reason) == VERDICT_BOGUS
 			       ? blame_bogus(trace, trace->broken)
-			       : blame_upstream(failure);
+			       : blame_upstream(trace);
 	}
 }

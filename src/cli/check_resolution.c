@@ -5,7 +5,7 @@
 
 #define SETTING(line) "add `" line "` to " SYSCONFDIR "/stubborn.conf"
 
-static struct words way_round(const char *address)
+static struct words way_round(const char *address, bool fallback_helps)
 {
 	if (!strcmp(address, "127.0.0.53"))
 		return words_format("this is systemd-resolved's stub: " SETTING(
@@ -15,6 +15,10 @@ static struct words way_round(const char *address)
 		return words_format("this is Docker's forwarder: start the container with `--dns "
 				    "ADDRESS` for a server that "
 				    "carries DNSSEC");
+	/* Unlike `nameserver`, this leaves the network's own names with its own server. */
+	if (fallback_helps)
+		return words_format(
+			SETTING("fallback-server ADDRESS") ", for a server that carries DNSSEC");
 	return words_format(SETTING("nameserver ADDRESS") ", for a server that works");
 }
 
@@ -35,9 +39,11 @@ static const char *yes_no(bool value)
 }
 
 /* Returns whether the server is of use. */
-static bool check_server(struct findings *findings, const struct settings *settings,
-			 const union endpoint *server, struct name zone)
+static bool check_server(struct findings *findings, const struct settings *settings, unsigned index,
+			 struct name zone)
 {
+	const union endpoint *server = &settings->servers[index];
+	const bool is_fallback = settings->fallback_servers >> index & 1;
 	const struct abilities can = probe_server(settings, server, zone);
 	const char *wrong = what_is_wrong(&can, settings->dnssec != DNSSEC_OFF);
 	char address[64];
@@ -45,9 +51,15 @@ static bool check_server(struct findings *findings, const struct settings *setti
 
 	endpoint_print(&text, server);
 	if (wrong) {
+		struct words fix = way_round(address, can.recurses);
+
+		if (is_fallback)
+			fix = words_format("name another server on its `fallback-server` line");
+		else if (can.recurses && settings->fallback_servers)
+			fix = words_format("none is needed while a fallback server works");
 		findings_add(findings, TONE_WARNING, "server",
-			     words_format("%s %s", address, wrong), way_round(address));
-		return false;
+			     words_format("%s %s", address, wrong), fix);
+		return can.recurses && settings->dnssec == DNSSEC_REPORT;
 	}
 	findings_add(findings, TONE_GOOD, "server",
 		     words_format("%s: EDNS %s, signatures %s, TCP %s, cookies %s, letter case "
@@ -84,6 +96,10 @@ static void check_name(struct findings *findings, const char *topic, struct name
 
 	if (trace)
 		blame = blame_for(trace);
+	/* Bogus data is then only logged. */
+	if (trace && trace->resolver->settings.dnssec == DNSSEC_REPORT &&
+	    reason_verdict(trace->subject.judged->reason) == VERDICT_BOGUS)
+		if_failed = TONE_WARNING;
 	if (blame.party)
 		findings_add(findings, if_failed, strcmp(blame.party, "clock") ? topic : "clock",
 			     blame.finding, fix_from(&blame));
@@ -122,6 +138,10 @@ static void check_settings(struct findings *findings, const struct settings *set
 	if (settings->dnssec == DNSSEC_OFF)
 		findings_add(findings, TONE_WARNING, "settings", words_format("validation is off"),
 			     words_format("remove `dnssec off`"));
+	else if (settings->dnssec == DNSSEC_REPORT)
+		findings_add(findings, TONE_WARNING, "settings",
+			     words_format("bogus data is logged, but not refused"),
+			     words_format("remove `dnssec report`"));
 	else if (!settings->problem_count)
 		findings_add(findings, TONE_GOOD, "settings", words_format("no faults"), NO_FIX);
 }
@@ -137,7 +157,7 @@ static void check_with(struct findings *findings, const struct settings *setting
 	/* A route's servers need not know the top of the tree; their domains are tried below. */
 	for (unsigned i = 0; i < settings->server_count; i++)
 		if (!((settings->special_servers & ~settings->fallback_servers) >> i & 1))
-			any_works |= check_server(findings, settings, &settings->servers[i], zone);
+			any_works |= check_server(findings, settings, i, zone);
 	if (!any_works) {
 		/* What would be a nuisance beside a good server is then the reason. */
 		for (size_t i = 0; i < findings->count; i++)

@@ -64,10 +64,9 @@ struct writing {
 
 static void write_service(struct writing *writing, const struct item *kept, const char *added)
 {
-	if (!writing->any && writing->first.start != writing->first.name)
+	if (!writing->any)
 		copy(writing->out, writing->first.start, writing->first.name);
-	else if (writing->any && kept && kept->start != kept->name &&
-		 kept->start != writing->first.start)
+	else if (kept && kept->start != writing->first.start)
 		copy(writing->out, kept->start, kept->name);
 	else
 		text_char(writing->out, ' ');
@@ -78,30 +77,63 @@ static void write_service(struct writing *writing, const struct item *kept, cons
 	writing->any = true;
 }
 
+static bool lists(const char *services, const char *name)
+{
+	struct item item;
+
+	while (take_item(&services, &item))
+		if (is(&item, name))
+			return true;
+	return false;
+}
+
+static const char *add_ours(const char *at, bool strict, struct writing *writing)
+{
+	bool placed = false;
+	struct item item;
+
+	while (take_item(&at, &item)) {
+		const bool ours = is(&item, "stubborn");
+
+		if (!placed && (ours || asks_dns(&item))) {
+			write_service(writing, NULL, OURS);
+			placed = true;
+		}
+		if (!ours && !(strict && is(&item, "dns")))
+			write_service(writing, &item, NULL);
+	}
+	if (!placed)
+		write_service(writing, NULL, OURS);
+	return at;
+}
+
+/* `resolve` alone will not do, since it fails whenever its daemon is not running. */
+static const char *remove_ours(const char *at, struct writing *writing)
+{
+	const char *before_dns = lists(at, "resolve") ? "resolve" : "stubborn";
+	bool needs_dns = lists(at, "stubborn") && !lists(at, "dns");
+	struct item item;
+
+	while (take_item(&at, &item)) {
+		if (!is(&item, "stubborn"))
+			write_service(writing, &item, NULL);
+		if (needs_dns && is(&item, before_dns)) {
+			write_service(writing, NULL, "dns");
+			needs_dns = false;
+		}
+	}
+	return at;
+}
+
 /* Returns where the services end. */
 static const char *edit_services(const char *at, enum line_edit edit, struct text *out)
 {
 	struct writing writing = { .out = out };
-	bool placed = false, has_dns = false;
 	const char *scan = at;
-	struct item item;
 
 	take_item(&scan, &writing.first);
-	for (scan = at; take_item(&scan, &item);)
-		has_dns |= asks_dns(&item);
-	while (take_item(&at, &item)) {
-		const bool ours = is(&item, "stubborn");
-
-		if (!placed && (ours || asks_dns(&item)) && (edit != LINE_DISABLE || !has_dns)) {
-			write_service(&writing, NULL, edit == LINE_DISABLE ? "dns" : OURS);
-			placed = true;
-		}
-		if (!ours && !(edit == LINE_ENABLE_STRICT && is(&item, "dns")))
-			write_service(&writing, &item, NULL);
-	}
-	if (!placed && edit != LINE_DISABLE)
-		write_service(&writing, NULL, OURS);
-	return at;
+	return edit == LINE_DISABLE ? remove_ours(at, &writing)
+				    : add_ours(at, edit == LINE_ENABLE_STRICT, &writing);
 }
 
 void hosts_line_edit(const char *file, enum line_edit edit, struct text *out)

@@ -7,7 +7,7 @@
 enum line_edit {
 	LINE_ENABLE,        /* Stubborn goes before the first service that asks the DNS */
 	LINE_ENABLE_STRICT, /* and `dns` goes */
-	LINE_DISABLE,       /* and `dns` comes back if nothing else would ask the DNS */
+	LINE_DISABLE,       /* Stubborn goes, and `dns` comes back if it is missing */
 };
 
 /* Writes the whole new file. It is at most 128 bytes longer. */

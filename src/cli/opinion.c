@@ -12,6 +12,7 @@ const char *opinion_of_getdns(const struct trace *trace)
 
 #include <getdns/getdns_extra.h>
 
+#include "dnssec/policy.h"
 #include "os/library.h"
 #include "resolver/respond.h"
 
@@ -92,13 +93,24 @@ static const char *verdict_for(int status)
 	}
 }
 
+/* No chain is fetched for a name that the settings exempt, so getdns would call it bogus. */
+static bool is_exempt(const struct trace *trace)
+{
+	for (size_t i = 0; i < trace->link_count; i++)
+		if (policy_for(&trace->resolver->settings, trace->date,
+			       name_of(&trace->links[i].name), trace->links[i].type)
+			    .reason)
+			return true;
+	return false;
+}
+
 const char *opinion_of_getdns(const struct trace *trace)
 {
 	const struct settings *settings = &trace->resolver->settings;
 	getdns_list *subject, *support, *anchors;
 	const char *verdict = NULL;
 
-	if (reason_fails(trace->subject.raw->reason) || !load())
+	if (reason_fails(trace->subject.raw->reason) || is_exempt(trace) || !load())
 		return NULL;
 	subject = api.list_create();
 	support = api.list_create();

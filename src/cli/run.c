@@ -23,8 +23,10 @@ static struct words locate(const char *program)
 		const int length = (int)strcspn(path, ":");
 		const struct words candidate =
 			words_format("%.*s/%s", length ? length : 1, length ? path : ".", program);
+		struct stat status;
 
-		if (!access(candidate.text, X_OK))
+		if (!stat(candidate.text, &status) && S_ISREG(status.st_mode) &&
+		    !access(candidate.text, X_OK))
 			return candidate;
 		path += length;
 	}

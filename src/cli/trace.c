@@ -67,11 +67,12 @@ static bool add_zone_link(struct trace *trace, struct name name, uint16_t type, 
 		return false;
 	fill_link(link, name, type, depth);
 	judged = link->judged;
-	/* A name that starts no zone is no link. */
+	/* A name that starts no zone is no link. An alias starts none, wherever it leads. */
 	if (type == TYPE_DS &&
 	    (judged->reason == REASON_VALIDATED
 		     ? judged->cut == CUT_NONE
-		     : judged->records.count && judged->records.at->type != TYPE_DS)) {
+		     : records_find(link->raw->records, name, TYPE_CNAME) ||
+			       (judged->records.count && judged->records.at->type != TYPE_DS))) {
 		clear_link(link);
 		return true;
 	}

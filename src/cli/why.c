@@ -90,7 +90,7 @@ static void print_verdict(const struct trace_link *link)
 		     verdict_of(link));
 	if (reason != REASON_VALIDATED)
 		printf(" (%s)", reason_explanation(reason));
-	else if (!link->judged->records.count)
+	else if (!answer_has_data(link->judged))
 		printf(" (proved not to exist)");
 }
 

@@ -7,7 +7,7 @@ import pytest
 from support import PLAIN, SHORT_HOLD, SIGNED, answers, report
 
 from testbed import routers, scripts
-from testbed.addresses import FORGED, GENUINE, GENUINE6, NOBODY
+from testbed.addresses import FORGED, GENUINE, GENUINE6, NOBODY, RELAY, REVERSIBLE, SPARE_RELAY
 from testbed.bed import Bed
 from testbed.zone import TTL
 
@@ -65,6 +65,16 @@ def test_an_outage_is_indeterminate(bed: Bed) -> None:
         ["query", SIGNED, "A", "extra"],
         ["query", "a..example"],
         ["query", "a" * 64 + ".example"],
+        ["query", "@nonsense", SIGNED],
+        ["query", "-x"],
+        ["query", "-x", "nonsense"],
+        ["query", "--subnet", "198.51.100.0/33", SIGNED],
+        ["why"],
+        ["check", "extra"],
+        ["run"],
+        ["run", "--off", "--report", "true"],
+        ["enable", "extra"],
+        ["disable", "--strict"],
     ],
     ids=lambda arguments: " ".join(arguments)[:40],
 )
@@ -116,3 +126,37 @@ def test_a_forged_address_is_not_printed(bed: Bed) -> None:
     bed.relay.script = scripts.forging
     result = bed.stubborn("query", SIGNED)
     assert result.returncode == 2 and FORGED not in result.stdout + result.stderr
+
+
+def test_a_given_server_replaces_the_configured_ones(bed: Bed) -> None:
+    bed.settings(f"nameserver {RELAY}")
+    assert bed.stubborn("query", SIGNED, f"@{SPARE_RELAY}").returncode == 0
+    assert bed.spare_relay.queries(SIGNED) and not bed.relay.queries()
+
+
+def test_an_address_is_looked_up_in_reverse(bed: Bed) -> None:
+    reported = json.loads(bed.stubborn("query", "--json", "-x", REVERSIBLE).stdout)
+    assert (reported["verdict"], answers(reported)) == ("secure", ["www.signed.example."])
+
+
+def test_checking_disabled_shows_bogus_data(bed: Bed) -> None:
+    result = bed.stubborn("query", "--json", "--cd", "v4.expired.example")
+    reported = json.loads(result.stdout)
+    assert (result.returncode, reported["verdict"]) == (0, "unchecked")
+    assert answers(reported) == [GENUINE]
+
+
+def test_a_subnet_is_sent(bed: Bed) -> None:
+    assert bed.stubborn("query", "--subnet=192.88.99.0/24", SIGNED).returncode == 0
+    assert bed.relay.queries(SIGNED, "A")[0].option(8) == bytes([0, 1, 24, 0, 192, 88, 99])
+
+
+def test_tcp_only(bed: Bed) -> None:
+    assert bed.stubborn("query", "--tcp", SIGNED).returncode == 0
+    assert {query.tcp for query in bed.relay.queries()} == {True}
+
+
+@pytest.mark.parametrize("command", ["query", "why", "check", "run", "enable", "disable"])
+def test_help(bed: Bed, command: str) -> None:
+    result = bed.stubborn(command, "--help")
+    assert result.returncode == 0 and f"stubborn {command} " in result.stdout

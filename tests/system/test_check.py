@@ -1,0 +1,159 @@
+"""`stubborn check`: its findings, its fixes and its exit status."""
+
+import contextlib
+import json
+import re
+from pathlib import Path
+
+import dns.rcode
+import pytest
+from building import Builder
+from commands import (
+    INTERNAL_ADDRESS,
+    THREE_WEEKS,
+    clock_off_by,
+    lookup,
+    resolves,
+    serving_internally,
+)
+from support import SHORT_HOLD, SIGNED
+
+from testbed import routers, scripts
+from testbed.addresses import NOBODY, RELAY, SPARE_RELAY
+from testbed.bed import Bed, Via
+from testbed.relay import Relay
+
+
+def check(bed: Bed, status: int, **variables: str) -> list[dict[str, str]]:
+    """The findings that are not `ok`."""
+    result = bed.run(Via.NSS, bed.prefix / "bin/stubborn", "check", "--json", **variables)
+    reported = json.loads(result.stdout)
+    assert (result.returncode, reported["ok"]) == (status, status == 0), reported
+    return [finding for finding in reported["findings"] if finding["level"] != "ok"]
+
+
+def only(findings: list[dict[str, str]], level: str, topic: str) -> dict[str, str]:
+    assert [(f["level"], f["topic"]) for f in findings] == [(level, topic)], findings
+    return findings[0]
+
+
+def setting_in(finding: dict[str, str]) -> str:
+    return re.findall(r"`(.*?)`", finding["fix"])[-1].replace("ADDRESS", SPARE_RELAY)
+
+
+def test_a_sound_host(bed: Bed) -> None:
+    bed.relay.script = routers.with_cookies
+    result = bed.run(Via.NSS, bed.prefix / "bin/stubborn", "check")
+    assert result.returncode == 0
+    assert [line.split()[:2] for line in result.stdout.splitlines()] == [
+        ["ok", f"{topic}:"] for topic in ("settings", "server", "anchors", "module", "nsswitch")
+    ]
+    abilities = "EDNS yes, signatures yes, TCP yes, cookies yes, letter case kept yes"
+    assert f"{RELAY}: {abilities}" in result.stdout
+
+
+def test_a_router_that_strips_signatures(bed: Bed) -> None:
+    bed.relay.script = scripts.stripping
+    finding = only(check(bed, 1), "problem", "server")
+    assert finding["text"] == f"{RELAY} does not pass signatures on"
+    bed.settings(SHORT_HOLD, setting_in(finding))
+    assert "none is needed" in only(check(bed, 0), "warning", "server")["fix"]
+    assert resolves(bed, SIGNED)
+
+
+def test_report_mode_makes_stripping_a_warning(bed: Bed) -> None:
+    bed.relay.script = scripts.stripping
+    bed.settings(SHORT_HOLD, "dnssec report")
+    assert {"settings", "server"} <= {finding["topic"] for finding in check(bed, 0)}
+    assert resolves(bed, SIGNED)
+
+
+@pytest.mark.parametrize("server, text", [(NOBODY, "does not answer"), (RELAY, "only with errors")])
+def test_a_useless_server(bed: Bed, server: str, text: str) -> None:
+    bed.relay.script = scripts.failing(dns.rcode.REFUSED)
+    bed.resolv_conf(servers=[server, SPARE_RELAY])
+    assert text in only(check(bed, 0), "warning", "server")["text"]
+    bed.resolv_conf(servers=[server])
+    bed.settings(setting_in(only(check(bed, 1), "problem", "server")))
+    assert check(bed, 0) == []
+
+
+@pytest.mark.parametrize("address, name", [("127.0.0.53", "systemd"), ("127.0.0.11", "Docker")])
+def test_well_known_forwarders_are_named(bed: Bed, address: str, name: str) -> None:
+    with contextlib.closing(Relay([address], bed.relay.upstream)) as forwarder:
+        forwarder.script = scripts.stripping
+        bed.resolv_conf(servers=[address])
+        assert name in only(check(bed, 1), "problem", "server")["fix"]
+
+
+def test_a_server_without_tcp(bed: Bed) -> None:
+    bed.relay.refuse_tcp()
+    assert "takes no TCP" in only(check(bed, 0), "warning", "server")["text"]
+
+
+def test_a_server_that_folds_case(bed: Bed) -> None:
+    bed.relay.script = routers.lower_casing
+    bed.settings(setting_in(only(check(bed, 0), "warning", "server")))
+    assert check(bed, 0) == []
+
+
+def test_a_clock_three_weeks_slow(bed: Bed, builder: Builder) -> None:
+    bed.settings(SHORT_HOLD)
+    clock = clock_off_by(builder, -THREE_WEEKS)
+    finding = only(check(bed, 1, **clock), "problem", "clock")
+    bed.settings(SHORT_HOLD, setting_in(finding).replace("TIME-SERVER", SIGNED))
+    assert resolves(bed, SIGNED, **clock)
+
+
+def test_a_wrong_anchor(bed: Bed) -> None:
+    bed.settings(SHORT_HOLD, anchor=f". IN DS 1 8 2 {'00' * 32}\n")
+    assert "trust-anchor-file" in only(check(bed, 1), "problem", "anchors")["fix"]
+
+
+def test_faulty_settings(bed: Bed) -> None:
+    bed.settings("cookys no")
+    assert "cookys" in only(check(bed, 0), "warning", "settings")["text"]
+    bed.settings(anchor="nonsense\n")
+    assert {(f["level"], f["topic"]) for f in check(bed, 1)} == {("problem", "settings")}
+
+
+def test_an_internal_search_domain_under_a_signed_zone(bed: Bed) -> None:
+    bed.settings(SHORT_HOLD)
+    bed.relay.script = serving_internally("corp.signed.example")
+    bed.resolv_conf("search corp.signed.example")
+    bed.settings(setting_in(only(check(bed, 1), "problem", "search")))
+    assert check(bed, 0) == []
+    assert lookup(bed, "wiki") == {INTERNAL_ADDRESS}
+
+
+def test_a_route_to_a_dead_server(bed: Bed) -> None:
+    bed.settings(f"route corp.lan {NOBODY}")
+    finding = only(check(bed, 0), "warning", "route")
+    bed.settings(setting_in(finding))
+    assert finding["fix"].endswith("`route corp.lan. ADDRESS`")
+    assert check(bed, 0) == []
+
+
+@pytest.mark.parametrize(
+    "sources, text",
+    [
+        ("files dns", "not on the hosts line"),
+        ("files dns stubborn", "`dns` comes first"),
+        ("files resolve [!UNAVAIL=return] stubborn", "`resolve` comes first"),
+    ],
+)
+def test_a_hosts_line_that_gets_round_stubborn(bed: Bed, sources: str, text: str) -> None:
+    bed.nss_sources = sources
+    finding = only(check(bed, 0), "warning", "nsswitch")
+    assert text in finding["text"] and "stubborn enable" in finding["fix"]
+
+
+def test_nscd_is_noticed(bed: Bed) -> None:
+    socket = Path("/run/nscd/socket")
+    socket.parent.mkdir()
+    socket.touch()
+    try:
+        assert "nscd" in only(check(bed, 0), "warning", "nsswitch")["text"]
+    finally:
+        socket.unlink()
+        socket.parent.rmdir()

@@ -1,0 +1,157 @@
+"""`stubborn enable` and `disable`: what they do to nsswitch.conf, and when they refuse."""
+
+import os
+import subprocess
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import pytest
+from commands import EXPIRED, NSSWITCH, addresses_in
+from support import SHORT_HOLD, SIGNED
+
+from testbed import scripts
+from testbed.addresses import GENUINE
+from testbed.bed import PATIENCE_SECONDS, Bed, Via
+
+OURS = "stubborn [!UNAVAIL=return]"
+SIMPLE = b"hosts: files dns\n"
+Run = Callable[..., subprocess.CompletedProcess]
+
+# Each has @ where Stubborn belongs.
+FILES = {
+    "debian": "# /etc/nsswitch.conf\n\npasswd:         files\nhosts:          files @dns\n",
+    "ubuntu": "hosts:  files mdns4_minimal [NOTFOUND=return] @dns mymachines\nrpc: db files\n",
+    "fedora": "hosts:      files myhostname @resolve [!UNAVAIL=return] dns\n",
+    "comments": "#hosts: dns\nhosts: files @dns  # not stubborn\n# caf\xe9 \n",
+    "dns-first": "hosts:\t@dns\tfiles\n",
+    "tight": "hosts:files [NOTFOUND=continue]nis @dns#x\n",
+    "crlf": "passwd: files\r\nhosts: files @dns\r\n",
+    "unterminated": "hosts: files @dns",
+}
+
+
+@pytest.fixture
+def run(bed: Bed) -> Iterator[Run]:
+    """Unlike Bed.run, this leaves nsswitch.conf as it finds it."""
+    environment = bed.activate(Via.NSS)
+    environment["PATH"] = f"{bed.prefix}/bin:{environment['PATH']}"
+    NSSWITCH.write_bytes(SIMPLE)
+
+    def start(command: str, **variables: str) -> subprocess.CompletedProcess:
+        return subprocess.run(
+            command.split(),
+            env=environment | variables,
+            capture_output=True,
+            text=True,
+            timeout=PATIENCE_SECONDS,
+        )
+
+    yield start
+    NSSWITCH.unlink(missing_ok=True)
+
+
+def after(run: Run, arguments: str) -> str:
+    result = run(f"stubborn {arguments}")
+    assert result.returncode == 0, result
+    return NSSWITCH.read_bytes().decode("latin-1")
+
+
+@pytest.mark.parametrize("template", FILES.values(), ids=FILES)
+def test_a_round_trip_keeps_every_byte_and_the_mode(run: Run, template: str) -> None:
+    original, enabled = template.replace("@", ""), template.replace("@", f"{OURS} ")
+    NSSWITCH.write_bytes(original.encode("latin-1"))
+    NSSWITCH.chmod(0o664)
+    for command, expected in (("disable", original), ("enable", enabled), ("disable", original)):
+        assert after(run, command) == expected
+        inode = NSSWITCH.stat().st_ino
+        assert "already" in run(f"stubborn {command}").stdout
+        assert (NSSWITCH.stat().st_ino, NSSWITCH.stat().st_mode & 0o7777) == (inode, 0o664)
+
+
+@pytest.mark.parametrize("name", ["debian", "ubuntu", "fedora"])
+def test_strict_drops_dns_and_disable_brings_it_back(run: Run, name: str) -> None:
+    original = FILES[name].replace("@", "")
+    NSSWITCH.write_text(original)
+    assert after(run, "enable --strict") == FILES[name].replace("@", f"{OURS} ").replace(" dns", "")
+    assert after(run, "disable") == original
+
+
+@pytest.mark.parametrize("text", [None, "", "passwd: files", "passwd: files\n"])
+def test_a_missing_line_is_added(run: Run, text: str | None) -> None:
+    NSSWITCH.unlink()
+    if text is not None:
+        NSSWITCH.write_text(text)
+    others = "passwd: files\n" if text else ""
+    assert after(run, "enable") == f"{others}hosts: files {OURS} dns\n"
+    assert NSSWITCH.stat().st_mode & 0o044 == 0o044
+    assert after(run, "disable") == f"{others}hosts: files dns\n"
+
+
+def test_a_misplaced_module_is_moved(run: Run) -> None:
+    NSSWITCH.write_text("hosts: files dns stubborn\n")
+    assert after(run, "enable") == f"hosts: files {OURS} dns\n"
+
+
+def test_a_link_stays_a_link(run: Run, tmp_path: Path) -> None:
+    target = tmp_path / "nsswitch.conf"
+    target.write_bytes(SIMPLE)
+    NSSWITCH.unlink()
+    NSSWITCH.symlink_to(target)
+    assert OURS in after(run, "enable")
+    assert NSSWITCH.readlink() == target and list(tmp_path.iterdir()) == [target]
+
+
+def test_a_reader_never_sees_a_partial_file(run: Run) -> None:
+    listing = set(os.listdir("/etc"))
+    with NSSWITCH.open("rb") as reader:
+        assert OURS in after(run, "enable")
+        assert reader.read() == SIMPLE
+    assert set(os.listdir("/etc")) == listing
+
+
+def test_a_failed_write_changes_nothing(run: Run) -> None:
+    listing = set(os.listdir("/etc"))
+    result = run("env --ignore-signal=XFSZ prlimit --fsize=8 stubborn enable --force")
+    assert result.returncode == 74 and "cannot change" in result.stderr
+    assert (NSSWITCH.read_bytes(), set(os.listdir("/etc"))) == (SIMPLE, listing)
+
+
+def test_a_file_that_is_not_text_is_left_alone(run: Run) -> None:
+    content = SIMPLE.decode().encode("utf-16")
+    NSSWITCH.write_bytes(content)
+    assert run("stubborn enable").returncode == 74
+    assert NSSWITCH.read_bytes() == content
+
+
+def test_a_dry_run_only_shows_the_change(run: Run) -> None:
+    output = run("stubborn enable --dry-run").stdout
+    assert output.splitlines()[1:] == ["- hosts: files dns", f"+ hosts: files {OURS} dns"]
+    assert NSSWITCH.read_bytes() == SIMPLE
+    enabled = after(run, "enable")
+    assert after(run, "disable --dry-run") == enabled
+
+
+def test_it_refuses_when_lookups_would_fail(bed: Bed, run: Run) -> None:
+    bed.relay.script = scripts.stripping
+    result = run("stubborn enable")
+    assert result.returncode == 1 and "does not pass signatures on" in result.stderr
+    assert NSSWITCH.read_bytes() == SIMPLE
+    assert OURS in after(run, "enable --force")
+    assert after(run, "disable") == SIMPLE.decode()
+
+
+def test_it_refuses_when_the_module_does_not_load(run: Run, tmp_path: Path) -> None:
+    (tmp_path / "libnss_stubborn.so.2").write_text("damaged")
+    result = run("stubborn enable", LD_LIBRARY_PATH=str(tmp_path))
+    assert result.returncode == 1 and "cannot load libnss_stubborn.so.2" in result.stderr
+    assert NSSWITCH.read_bytes() == SIMPLE
+
+
+def test_programs_validate_between_enable_and_disable(bed: Bed, run: Run) -> None:
+    bed.settings(SHORT_HOLD)
+    after(run, "enable")
+    assert addresses_in(run(f"getent ahostsv4 {SIGNED}")) == {GENUINE}
+    assert addresses_in(run(f"getent ahostsv4 {EXPIRED}")) == set()
+    after(run, "disable")
+    bed.relay.script = scripts.forging
+    assert addresses_in(run(f"getent ahostsv4 {SIGNED}")) - {GENUINE}

@@ -1,0 +1,87 @@
+"""`stubborn run`: preloading, its two lenient modes, and programs that it cannot reach."""
+
+import os
+import shutil
+import socket
+from pathlib import Path
+
+import pytest
+from building import Builder
+from commands import EXPIRED, addresses_in
+from sharing import PARENT, Sharing
+from support import SHORT_HOLD, SIGNED
+
+from testbed import scripts
+from testbed.addresses import FORGED, GENUINE
+from testbed.bed import Bed, Via
+
+GETENT = ("getent", "ahostsv4", SIGNED)
+
+
+def test_the_program_validates(bed: Bed) -> None:
+    bed.settings(SHORT_HOLD)
+    result = bed.stubborn("run", *GETENT)
+    assert (addresses_in(result), result.stderr) == ({GENUINE}, "")
+    bed.relay.script = scripts.forging
+    assert addresses_in(bed.run(Via.LIBC, *GETENT)) == {FORGED}
+    assert addresses_in(bed.stubborn("run", *GETENT)) == set()
+
+
+@pytest.mark.parametrize("via", [Via.LIBC, Via.NSS], ids=["disabled", "enabled"])
+@pytest.mark.parametrize("option", ["--off", "--report"])
+def test_lenient_modes_feed_no_cache(bed: Bed, sharing: Sharing, option: str, via: Via) -> None:
+    bed.settings(SHORT_HOLD, shared=True)
+    bed.relay.script = scripts.forging
+    result = bed.run(via, bed.prefix / "bin/stubborn", "run", option, *GETENT)
+    assert addresses_in(result) == {FORGED}
+    assert not PARENT.exists()
+    assert sharing.asks()
+    assert PARENT.exists()
+
+
+def test_arguments_status_and_other_preloads_pass_through(bed: Bed) -> None:
+    script = 'echo "$LD_PRELOAD" "$@"; exit 7'
+    result = bed.stubborn("run", "sh", "-c", script, "sh", "--off", "-h", LD_PRELOAD="libm.so.6")
+    assert result.returncode == 7
+    assert result.stdout == f"{bed.prefix}/lib/libstubborn-preload.so:libm.so.6 --off -h\n"
+
+
+def test_a_static_program_gets_a_warning(bed: Bed, builder: Builder, tmp_path: Path) -> None:
+    source = tmp_path / "empty.c"
+    source.write_text("int main(void) { return 5; }\n")
+    program = builder.build("empty-static", "-static", source)
+    # The search passes over a directory of the same name, as execvp does.
+    (tmp_path / program.name).mkdir()
+    result = bed.stubborn("run", program.name, PATH=f"{tmp_path}:{program.parent}")
+    assert result.returncode == 5 and f"{program} is static" in result.stderr
+
+
+@pytest.mark.parametrize("mode", [0o4755, 0o2755], ids=["user", "group"])
+def test_a_set_id_program_gets_a_warning(bed: Bed, tmp_path: Path, mode: int) -> None:
+    program = Path(shutil.copy(shutil.which("true"), tmp_path))
+    try:
+        os.chown(program, 65534, 65534)
+    except OSError:
+        pytest.skip("this user namespace has only one user")
+    program.chmod(mode)
+    assert f"{program} is set-id" in bed.stubborn("run", str(program)).stderr
+
+
+def test_a_report_goes_to_the_system_log(bed: Bed) -> None:
+    bed.settings(SHORT_HOLD)
+    path = bed.host.folder / "log.socket"
+    own_log = f'mount -t tmpfs testbed /dev && ln -s {path} /dev/log && exec "$@"'
+    command = (bed.prefix / "bin/stubborn", "run", "--report", "getent", "ahostsv4", EXPIRED)
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as log:
+        log.bind(str(path))
+        result = bed.run(Via.LIBC, "unshare", "--mount", "sh", "-c", own_log, "sh", *command)
+        path.unlink()
+        assert addresses_in(result) == {GENUINE}, result
+        line = log.recv(4096, socket.MSG_DONTWAIT).decode()
+    assert "would refuse: bogus (the signature has expired" in line and EXPIRED in line
+
+
+@pytest.mark.parametrize("program, status", [("no-such-program", 127), ("/etc/hosts", 126)])
+def test_a_program_that_cannot_be_run(bed: Bed, program: str, status: int) -> None:
+    result = bed.stubborn("run", program)
+    assert result.returncode == status and program in result.stderr

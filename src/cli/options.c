@@ -29,7 +29,7 @@ bool options_parse(int *count, char **arguments, const struct option_spec *specs
 		} else if (!strcmp(word, "--")) {
 			options = false;
 		} else if (!spec) {
-			*status = strcmp(word, "--help") && strcmp(word, "-h")
+			*status = strcmp(word, "--help") != 0 && strcmp(word, "-h") != 0
 					  ? usage_error("unknown option", word)
 					  : usage_help();
 			return false;

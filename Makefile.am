@@ -33,7 +33,8 @@ pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = stubborn.pc stubborn-libc.pc
 dist_man_MANS = man/stubborn.1 man/stubborn.3 man/stubborn_lookup.3 man/stubborn_start.3 \
 	man/stubborn.conf.5 man/libstubborn-preload.7 man/libstubborn-libc.7 man/nss-stubborn.8
-EXTRA_DIST = LICENSE README.md bench data docs examples scripts tests/cross tests/system tests/testbed
+EXTRA_DIST = LICENSE README.md bench data debian docs examples scripts tests/cross \
+	tests/system tests/testbed
 
 # Each archive is one object whose inner names are local. So they cannot clash with a program's,
 # and a program cannot get half of the functions from us and half from libc.

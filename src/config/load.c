@@ -141,6 +141,16 @@ static void relax_dnssec(struct settings *settings, char *value)
 	settings->shared_cache = false;
 }
 
+/* A program that chooses its servers means them for every name. */
+static void apply_late_settings(struct settings *settings, char *text)
+{
+	if (strstr(text, "nameserver ")) {
+		settings->routes.count = 0;
+		settings->special_servers = settings->fallback_servers = 0;
+	}
+	stubborn_conf_parse(settings, text, SUPPLIED_ORIGIN);
+}
+
 void settings_load(struct settings *settings, const struct sources *sources,
 		   struct source_stamps *stamps)
 {
@@ -151,7 +161,7 @@ void settings_load(struct settings *settings, const struct sources *sources,
 	if (sources->text[SOURCE_LATE_RESOLV])
 		resolv_conf_parse(settings, sources->text[SOURCE_LATE_RESOLV], SUPPLIED_ORIGIN);
 	if (sources->text[SOURCE_LATE_SETTINGS])
-		stubborn_conf_parse(settings, sources->text[SOURCE_LATE_SETTINGS], SUPPLIED_ORIGIN);
+		apply_late_settings(settings, sources->text[SOURCE_LATE_SETTINGS]);
 	apply_variable(settings, "STUBBORN_DNSSEC", relax_dnssec);
 	settings->servers_faulty |= settings->unreadable;
 	load_anchors(settings, sources->text[SOURCE_ANCHORS], &stamps->anchors);

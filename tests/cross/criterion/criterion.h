@@ -63,6 +63,7 @@ int cross_compare(const char *file, int line, const char *left, const char *righ
 #define cr_assert_geq(a, b, ...) CROSS_VALUES(a, >=, b, __VA_ARGS__)
 #define cr_assert_str_eq(a, b, ...) CROSS_STRINGS(a, ==, b, __VA_ARGS__)
 #define cr_assert_str_neq(a, b, ...) CROSS_STRINGS(a, !=, b, __VA_ARGS__)
+#define cr_assert_str_empty(a) cr_assert_str_eq(a, "")
 #define cr_assert_arr_eq(a, b, size, ...) CROSS_ARRAYS(a, ==, b, size, __VA_ARGS__)
 #define cr_assert_arr_neq(a, b, size, ...) CROSS_ARRAYS(a, !=, b, size, __VA_ARGS__)
 

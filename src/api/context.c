@@ -1,9 +1,9 @@
 #include "api/context.h"
 
 #include <errno.h>
-#include <pthread.h>
 
 #include "base/memory.h"
+#include "os/guard.h"
 #include "resolver/hosts.h"
 
 const char *stubborn_version(void)
@@ -40,20 +40,17 @@ struct watch *context_watch(struct stubborn *context)
 
 int stubborn_problem(struct stubborn *context, size_t index, char *buffer, size_t size)
 {
-	const int saved_errno = errno;
+	const struct guard guard = guard_enter();
 	struct text text = text_over(buffer, size);
-	struct resolver *resolver;
-	int cancel_state, error = ENOMEM;
+	struct resolver *resolver = watch_resolver(context_watch(context), clock_ms());
+	int error = ENOMEM;
 
-	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-	resolver = watch_resolver(context_watch(context), clock_ms());
-	pthread_setcancelstate(cancel_state, NULL);
 	if (resolver)
 		error = index < resolver->settings.problem_count ? 0 : ENOENT;
 	if (!error)
 		text_add(&text, resolver->settings.problems[index]);
 	resolver_release(resolver);
-	errno = saved_errno;
+	guard_leave(guard);
 	return error;
 }
 

@@ -1,13 +1,13 @@
 /* The event-loop driver: many lookups behind one descriptor, in the caller's thread. */
 #include <errno.h>
 #include <limits.h>
-#include <pthread.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
 #include "api/context.h"
 #include "base/memory.h"
+#include "os/guard.h"
 #include "resolver/report.h"
 #include "resolver/sockets.h"
 
@@ -38,25 +38,6 @@ struct stubborn_loop {
 	struct query_list running, ended;
 	int epoll_fd, wake_fd;
 };
-
-/* What each public function saves and restores. */
-struct guard {
-	int saved_errno, cancel_state;
-};
-
-static struct guard guard_enter(void)
-{
-	struct guard guard = { .saved_errno = errno };
-
-	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &guard.cancel_state);
-	return guard;
-}
-
-static void guard_leave(struct guard guard)
-{
-	pthread_setcancelstate(guard.cancel_state, NULL);
-	errno = guard.saved_errno;
-}
 
 static void list_append(struct query_list *list, struct stubborn_query *query)
 {

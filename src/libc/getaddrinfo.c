@@ -1,13 +1,11 @@
 /* getaddrinfo and freeaddrinfo. Lists have glibc's layout, so either side can free the other's. */
-#include <errno.h>
-#include <pthread.h>
-
 #include "base/memory.h"
 #include "libc/local.h"
 #include "libc/memo.h"
 #include "libc/node.h"
 #include "libc/ports.h"
 #include "os/clock.h"
+#include "os/guard.h"
 
 #ifdef __GLIBC__
 enum { DEFAULT_FLAGS = AI_V4MAPPED | AI_ADDRCONFIG, OBSOLETE_FLAGS = 0x300 };
@@ -77,14 +75,10 @@ static int build_list(const struct host *host, const struct ports *ports, int fl
 static bool apply_addrconfig(int *family)
 {
 #ifdef __GLIBC__
-	const int saved_errno = errno;
-	struct families has;
-	int cancel_state;
+	const struct guard guard = guard_enter();
+	const struct families has = local_families(clock_ms());
 
-	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-	has = local_families(clock_ms());
-	pthread_setcancelstate(cancel_state, NULL);
-	errno = saved_errno;
+	guard_leave(guard);
 	if (*family == AF_UNSPEC && has.ipv4 != has.ipv6)
 		*family = has.ipv4 ? AF_INET : AF_INET6;
 	return (*family != AF_INET || has.ipv4) && (*family != AF_INET6 || has.ipv6);

@@ -1,11 +1,10 @@
 #include "libc/ports.h"
 
-#include <errno.h>
 #include <limits.h>
 #include <netinet/in.h>
-#include <pthread.h>
 
 #include "libc/platform.h"
+#include "os/guard.h"
 
 static const struct kind {
 	int type, protocol;
@@ -60,14 +59,10 @@ static bool suits(const struct kind *kind, const struct addrinfo *hints)
 
 static bool find_port(const char *service, const struct kind *kind, uint16_t *number)
 {
-	const int saved_errno = errno;
-	int cancel_state;
-	bool found;
+	const struct guard guard = guard_enter();
+	const bool found = kind->name[0] && platform_port_by_name(service, kind->name, number);
 
-	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-	found = kind->name[0] && platform_port_by_name(service, kind->name, number);
-	pthread_setcancelstate(cancel_state, NULL);
-	errno = saved_errno;
+	guard_leave(guard);
 	return found;
 }
 

@@ -2,11 +2,11 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <pthread.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "os/guard.h"
 
 /* Room for the largest block lists in /etc/hosts; a guard against /dev/zero. */
 enum { FILE_MAX = 256 * 1024 * 1024 };
@@ -104,13 +104,10 @@ static int open_and_read(const char *path, char **text, struct file_stamp *stamp
 
 int file_read(const char *path, char **text, struct file_stamp *stamp)
 {
-	const int saved_errno = errno;
-	int cancel_state, error;
+	const struct guard guard = guard_enter();
+	const int error = open_and_read(path, text, stamp);
 
-	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-	error = open_and_read(path, text, stamp);
-	pthread_setcancelstate(cancel_state, NULL);
-	errno = saved_errno;
+	guard_leave(guard);
 	return error;
 }
 

@@ -182,8 +182,7 @@ static bool root_changed(const struct source_stamps *stamps)
 	return !file_stamp_same_file(&root, &stamps->root);
 }
 
-enum freshness settings_freshness(const struct settings *settings,
-				  const struct source_stamps *stamps)
+bool settings_outdated(const struct settings *settings, const struct source_stamps *stamps)
 {
 	const struct file_stamp resolv = file_stamp_of(resolv_path),
 				own = file_stamp_of(settings_path());
@@ -194,11 +193,9 @@ enum freshness settings_freshness(const struct settings *settings,
 	if (vanished(&stamps->resolv, &resolv) ||
 	    ((vanished(&stamps->settings, &own) || vanished(&stamps->anchors, &anchors)) &&
 	     root_changed(stamps)))
-		return FILES_OUT_OF_REACH;
+		return false;
 	return (stamps->reads_resolv && !settings->no_reload &&
 		!file_stamp_equal(&resolv, &stamps->resolv)) ||
-			       !file_stamp_equal(&own, &stamps->settings) ||
-			       !file_stamp_equal(&anchors, &stamps->anchors)
-		       ? FILES_CHANGED
-		       : FILES_UNCHANGED;
+	       !file_stamp_equal(&own, &stamps->settings) ||
+	       !file_stamp_equal(&anchors, &stamps->anchors);
 }

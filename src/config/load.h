@@ -33,10 +33,7 @@ struct source_stamps {
 void settings_load(struct settings *settings, const struct sources *sources,
 		   struct source_stamps *stamps);
 
-enum freshness { FILES_UNCHANGED, FILES_CHANGED, FILES_OUT_OF_REACH };
-
-/* After FILES_OUT_OF_REACH, reading them again would lose settings. */
-enum freshness settings_freshness(const struct settings *settings,
-				  const struct source_stamps *stamps);
+/* Whether the files should be read again. Not if that would lose settings, as after chroot. */
+bool settings_outdated(const struct settings *settings, const struct source_stamps *stamps);
 
 #endif

@@ -108,10 +108,9 @@ static struct resolver *replace(struct watch *watch, struct resolver *old, bool 
 
 static struct resolver *check(struct watch *watch, struct resolver *resolver, uint64_t now)
 {
-	const enum freshness files = settings_freshness(&resolver->settings, &resolver->stamps);
 	struct surroundings surroundings;
 
-	if (files == FILES_CHANGED)
+	if (settings_outdated(&resolver->settings, &resolver->stamps))
 		return replace(watch, resolver, false, now);
 	surroundings = surroundings_now(&resolver->settings, clock_now());
 	return surroundings_differ(&resolver->shared.surroundings, &surroundings)

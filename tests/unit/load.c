@@ -72,9 +72,9 @@ Test(load, a_nul_byte_hides_nothing)
 Test(load, a_change_is_noticed)
 {
 	load("");
-	cr_assert_eq(settings_freshness(&settings, &stamps), FILES_UNCHANGED);
+	cr_assert_not(settings_outdated(&settings, &stamps));
 	append(LITERAL("\n"));
-	cr_assert_eq(settings_freshness(&settings, &stamps), FILES_CHANGED);
+	cr_assert(settings_outdated(&settings, &stamps));
 }
 
 Test(load, whatever_is_lost_for_lack_of_memory_marks_the_settings)

@@ -33,8 +33,6 @@ pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = stubborn.pc stubborn-libc.pc
 dist_man_MANS = man/stubborn.1 man/stubborn.3 man/stubborn_lookup.3 man/stubborn_start.3 \
 	man/stubborn.conf.5 man/libstubborn-preload.7 man/libstubborn-libc.7 man/nss-stubborn.8
-EXTRA_DIST = LICENSE README.md bench data debian docs examples scripts tests/cross \
-	tests/system tests/testbed
 
 # Each archive is one object whose inner names are local. So they cannot clash with a program's,
 # and a program cannot get half of the functions from us and half from libc.
@@ -89,27 +87,7 @@ stubborn_LDFLAGS = $(AM_LDFLAGS) -static
 stubborn_LDADD = libapi.a libcore.a liblinked.a $(CRYPTO_LIBS)
 endif
 
-# A page serves every function that its NAME section lists.
-each_man_link = for page in $(srcdir)/man/*.3; do \
-	for name in $$(sed -n '/^.Sh NAME/,/^.Nd/s/^.Nm \([a-z_]*\).*/\1.3/p' "$$page"); do \
-	test "$$name" != "$$(basename "$$page")" || continue; link='$(DESTDIR)$(man3dir)'/$$name;
-
-completion = $(DESTDIR)$(datadir)/bash-completion/completions/stubborn
-tmpfiles = $(DESTDIR)$(prefix)/lib/tmpfiles.d/stubborn.conf
-
-install-data-hook:
-	$(MKDIR_P) '$(DESTDIR)$(datadir)/bash-completion/completions' \
-		'$(DESTDIR)$(prefix)/lib/tmpfiles.d'
-	$(INSTALL_DATA) $(srcdir)/data/stubborn.bash '$(completion)'
-	$(INSTALL_DATA) $(srcdir)/data/stubborn.tmpfiles '$(tmpfiles)'
-	$(each_man_link) ln -sf "$$(basename "$$page")" "$$link"; done; done
-if SHARED
-	ln -sf libstubborn.so.1 '$(DESTDIR)$(libdir)/libstubborn.so'
-endif
-
-uninstall-hook:
-	$(each_man_link) rm -f "$$link"; done; done
-	rm -f '$(DESTDIR)$(libdir)/libstubborn.so' '$(completion)' '$(tmpfiles)'
+include packaging.am
 
 .PHONY: bench
 bench:

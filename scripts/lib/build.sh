@@ -7,7 +7,7 @@ copy_sources() {
 	mkdir -p "$1"
 	(
 		cd "${top:?}" || exit
-		tar -c --exclude='*.o' --exclude=.deps --exclude=.dirstamp configure.ac Makefile.am \
+		tar -c --exclude='*.o' --exclude=.deps --exclude=.dirstamp configure.ac ./*.am \
 			./*.pc.in data docs include man nss src tests
 	) | tar -x --no-same-owner -C "$1"
 	[ -x "$1/configure" ] || quietly autoreconf -fi "$1"

@@ -39,6 +39,12 @@ def answers(reported: dict[str, Any]) -> list[str]:
     return sorted(r["data"] for r in reported["answers"] if r["type"] == reported["type"])
 
 
+def cause(bed: Bed, name: str, rdtype: str = "A") -> tuple[str, list[str]]:
+    """The reason and the data that `stubborn query` gives."""
+    reported = report(bed, name, rdtype)
+    return reported["reason"], answers(reported)
+
+
 def eventually(condition: Callable[[], object]) -> bool:
     deadline = time.monotonic() + PATIENCE_SECONDS / 4
     while not condition():

@@ -87,7 +87,7 @@ class Bed:
         return self.host.write(name, "".join(f"{line}\n" for line in lines))
 
     def activate(self, via: Via) -> dict[str, str]:
-        """Writes nsswitch.conf, and returns the whole environment for a program."""
+        """Returns a program's whole environment. Running programs, too, follow nsswitch.conf."""
         sources = self.nss_sources if via is Via.NSS else "files dns"
         self._write("nsswitch.conf", f"hosts: {sources}", "passwd: files", "services: files")
         environment = {"PATH": os.environ["PATH"], "LC_ALL": "C"}

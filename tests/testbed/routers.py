@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+import dns.edns
 import dns.flags
 import dns.name
 import dns.rcode
@@ -9,6 +10,7 @@ import dns.rrset
 from dns.message import Message
 
 from . import replies, scripts
+from .addresses import FORGED
 from .query import Query, Script, Step
 from .signer import Signer
 from .zone import NEGATIVE_TTL
@@ -60,6 +62,38 @@ def knowing(name: str, data: dict[str, str], otherwise: Script = scripts.honest)
         return reply
 
     return scripts.about(name, scripts.answering(local), otherwise)
+
+
+def _without_do(query: Query) -> Message:
+    reply = replies.remove(query.genuine(), "RRSIG", "NSEC", "NSEC3")
+    reply.ednsflags = 0
+    return reply
+
+
+clearing_do = scripts.answering(_without_do)
+
+# Captive portals, before the login.
+redirecting = scripts.answering(lambda query: replies.unsigned(query, {"A": FORGED}))
+denying_edns = scripts.when(
+    lambda query: query.message.edns >= 0, scripts.failing(dns.rcode.NXDOMAIN), redirecting
+)
+
+
+def blocking(domain: str, rcode: int = dns.rcode.NOERROR, extended_error: int = 15) -> Script:
+    """A blocklist, which gives its reason as RFC 8914 says."""
+
+    def block(query: Query) -> Message:
+        reply = replies.empty(query, rcode) if rcode else replies.unsigned(query, {"A": "0.0.0.0"})
+        option = dns.edns.GenericOption(15, extended_error.to_bytes(2, "big") + b"\x1b[2Jlisted")
+        reply.use_edns(0, reply.ednsflags, 1232, options=[option])
+        return reply
+
+    return scripts.within(domain, scripts.answering(block))
+
+
+def matching_case(name: str, data: dict[str, str]) -> Script:
+    """Knows a name only as it is spelt, and forwards every other spelling."""
+    return scripts.when(lambda query: str(query.question.name) == f"{name}.", knowing(name, data))
 
 
 def compact_denial(signer: Signer, name: str, types: str) -> Script:

@@ -40,6 +40,15 @@ def about(name: str, script: Script, otherwise: Script = honest) -> Script:
     return when(lambda query: query.name == name, script, otherwise)
 
 
+def within(domain: str, script: Script, otherwise: Script = honest) -> Script:
+    """Uses the script for a name and all below it."""
+    return when(lambda query: f".{query.name}".endswith(f".{domain}"), script, otherwise)
+
+
+def of_type(rdtype: str, script: Script, otherwise: Script = honest) -> Script:
+    return when(lambda query: query.type == rdtype, script, otherwise)
+
+
 def over_udp(script: Script, otherwise: Script = honest) -> Script:
     return when(lambda query: not query.tcp, script, otherwise)
 

@@ -1,0 +1,97 @@
+/*
+ * Looks up the IPv4 address of each name under a constraint, and prints it or "refused".
+ *
+ *     confined stack KIB NAME...      on a thread with such a stack
+ *     confined deny CALL,... NAME...  under a seccomp filter that fails these system calls
+ */
+#include <arpa/inet.h>
+#include <errno.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
+#include <netdb.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+
+enum { UNSUPPORTED = 77 };
+
+static void *look_up(void *argument)
+{
+	const struct addrinfo hints = { .ai_family = AF_INET };
+
+	for (char **names = argument; *names; names++) {
+		char text[INET_ADDRSTRLEN] = "refused";
+		struct addrinfo *found;
+
+		if (!getaddrinfo(*names, NULL, &hints, &found)) {
+			inet_ntop(AF_INET, &((struct sockaddr_in *)found->ai_addr)->sin_addr, text,
+				  sizeof text);
+			freeaddrinfo(found);
+		}
+		puts(text);
+	}
+	return NULL;
+}
+
+static int on_stack(size_t size, char **names)
+{
+	pthread_attr_t attributes;
+	pthread_t thread;
+
+	if (pthread_attr_init(&attributes) || pthread_attr_setstacksize(&attributes, size))
+		return UNSUPPORTED;
+	return pthread_create(&thread, &attributes, look_up, names) || pthread_join(thread, NULL);
+}
+
+static int deny(unsigned call)
+{
+	struct sock_filter filter[] = {
+		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, 0),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, call, 0, 1),
+		BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | EPERM),
+		BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+	};
+	const struct sock_fprog program = { sizeof filter / sizeof *filter, filter };
+
+	return prctl(PR_SET_NO_NEW_PRIVS, 1L, 0L, 0L, 0L) ||
+	       prctl(PR_SET_SECCOMP, (long)SECCOMP_MODE_FILTER, &program);
+}
+
+static int without(char *list, char **names)
+{
+	static const struct {
+		const char *name;
+		unsigned number;
+	} calls[] = { { "uname", SYS_uname },
+		      { "sigprocmask", SYS_rt_sigprocmask },
+		      { "getrandom", SYS_getrandom },
+		      { "setsockopt", SYS_setsockopt },
+		      { "getsockname", SYS_getsockname },
+		      { "socket", SYS_socket },
+		      { "connect", SYS_connect },
+		      { "sendto", SYS_sendto },
+		      { "recvfrom", SYS_recvfrom } };
+
+	for (const char *name; (name = strsep(&list, ","));) {
+		size_t i = 0;
+
+		while (strcmp(calls[i].name, name) != 0)
+			if (++i == sizeof calls / sizeof *calls)
+				return 1;
+		if (deny(calls[i].number))
+			return UNSUPPORTED;
+	}
+	look_up(names);
+	return 0;
+}
+
+int main(int argc, char **argv)
+{
+	if (argc < 4)
+		return 1;
+	return strcmp(argv[1], "stack") ? without(argv[2], argv + 3)
+					: on_stack(strtoul(argv[2], NULL, 10) * 1024, argv + 3);
+}

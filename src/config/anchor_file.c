@@ -2,32 +2,45 @@
 
 #include "base/radix.h"
 
-enum { ANCHOR_RDATA_MAX = 1100 };
+enum { ANCHOR_RDATA_MAX = 1100, REVOKE_BIT = 0x80 };
 
-/*
- * Cuts off one entry, which parentheses may spread over several lines, and blanks its comments
- * and parentheses. *lines counts the lines that it ends.
- */
-static char *take_entry(char **rest, unsigned *lines, bool *balanced)
+struct entry {
+	char *text; /* with comments and parentheses blanked */
+	bool balanced;
+	bool distrusted; /* Unbound notes an RFC 5011 state other than valid (2) or missing (3) */
+};
+
+/* Cuts off one entry, which parentheses may spread over several lines. *lines counts those. */
+static struct entry take_entry(char **rest, unsigned *lines)
 {
-	char *entry = *rest, *at;
+	struct entry entry = { .text = *rest };
 	bool in_comment = false;
 	int depth = 0;
+	char *at;
 
-	for (at = entry; *at && (*at != '\n' || depth > 0); at++) {
+	for (at = entry.text; *at && (*at != '\n' || depth > 0); at++) {
 		*lines += *at == '\n';
-		in_comment =
-			*at != '\n' && (in_comment || *at == ';' || (*at == '#' && at == entry));
+		in_comment = *at != '\n' &&
+			     (in_comment || *at == ';' ||
+			      (*at == '#' && (at == entry.text || (uint8_t)at[-1] <= ' ')));
+		if (!strncmp(at, ";;state=", 8))
+			entry.distrusted = at[8] != '2' && at[8] != '3';
 		if (!in_comment)
 			depth += (*at == '(') - (*at == ')');
 		if (in_comment || *at == '(' || *at == ')')
 			*at = ' ';
 	}
 	*lines += 1;
-	*balanced = depth == 0;
+	entry.balanced = depth == 0;
 	*rest = *at ? at + 1 : at;
 	*at = '\0';
 	return entry;
+}
+
+/* A zone file omits the owner by starting with a blank. People also just indent their lines. */
+static bool starts_with_owner(const char *entry, const char *word)
+{
+	return word == entry || word[strcspn(word, ". \t\r\n")] == '.';
 }
 
 /* Skips a TTL and a class, in either order. */
@@ -62,33 +75,41 @@ static size_t parse_rdata(char *rest, uint16_t type, uint8_t out[ANCHOR_RDATA_MA
 	return size ? writer.size + size : 0;
 }
 
-/* Returns the fault, or NULL. An entry that starts with a blank keeps the previous `owner`. */
-static const char *parse_entry(struct settings *settings, char *entry, struct name_buf *owner)
+/* Returns the fault, or NULL. An entry that names none keeps the previous `owner`. */
+static const char *parse_entry(struct settings *settings, struct entry entry,
+			       struct name_buf *owner)
 {
+	char *rest = entry.text + strspn(entry.text, " \t\r\n");
 	struct record record = { .class = CLASS_IN };
 	uint8_t rdata[ANCHOR_RDATA_MAX];
 	const char *type;
 
-	if (!entry[strspn(entry, " \t\r\n")] || !strncmp(entry, "$TTL", 4))
+	if (!entry.balanced)
+		return "unbalanced parentheses";
+	if (*rest == '$' || *rest == '@')
+		return ascii_same(text_take_word(&rest), "$TTL") ? NULL
+								 : "write each owner name in full";
+	if (!*rest)
 		return NULL;
-	if (*entry == '$' || *entry == '@')
-		return "write each owner name in full";
-	if (!(owner->size && strchr(" \t", *entry)) &&
-	    !name_parse(owner, text_take_word(&entry), NULL)) {
+	if ((!owner->size || starts_with_owner(entry.text, rest)) &&
+	    !name_parse(owner, text_take_word(&rest), NULL)) {
 		owner->size = 0;
 		return "not a domain name";
 	}
-	type = take_type(&entry);
+	type = take_type(&rest);
 	if (!type || !rrtype_parse(type, &record.type) ||
 	    (record.type != TYPE_DS && record.type != TYPE_DNSKEY))
-		return "expected a DS or DNSKEY record";
+		return record.type == TYPE_RRSIG ? NULL : "expected a DS or DNSKEY record";
 	name_store_lower(owner, name_of(owner));
 	record.owner = name_of(owner);
-	record.rdata = bytes_of(rdata, parse_rdata(entry, record.type, rdata));
+	record.rdata = bytes_of(rdata, parse_rdata(rest, record.type, rdata));
 	if (!record.rdata.size)
 		return record.type == TYPE_DS
 			       ? "expected a key tag, algorithm, digest type and digest"
 			       : "expected flags, a protocol, an algorithm and a key";
+	/* Kept as a key that vouches for nothing: without any, its zone would go unvalidated. */
+	if (entry.distrusted && record.type == TYPE_DNSKEY)
+		rdata[1] |= REVOKE_BIT;
 	settings_add_anchor(settings, &record);
 	return NULL;
 }
@@ -100,10 +121,7 @@ void anchor_file_parse(struct settings *settings, char *text, const char *path)
 
 	while (*text) {
 		struct origin origin = { path, lines + 1 };
-		bool balanced;
-		char *entry = take_entry(&text, &lines, &balanced);
-		const char *fault =
-			balanced ? parse_entry(settings, entry, &owner) : "unbalanced parentheses";
+		const char *fault = parse_entry(settings, take_entry(&text, &lines), &owner);
 
 		if (fault) {
 			settings_complain(settings, origin, NULL, fault);

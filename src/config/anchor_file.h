@@ -6,7 +6,8 @@
 
 /*
  * Adds the DS and DNSKEY records in `text`, which it cuts apart. Any fault, or the lack of any
- * record, sets `anchors_faulty`: a domain that lost its anchor would go unvalidated.
+ * record, sets `anchors_faulty`: a domain that lost its anchor would go unvalidated. Signatures are
+ * skipped. A key that Unbound has marked as pending or withdrawn is added as a revoked one.
  */
 void anchor_file_parse(struct settings *settings, char *text, const char *path);
 

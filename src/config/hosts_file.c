@@ -28,6 +28,17 @@ static struct bytes take_word(const char **at)
 	return bytes_of(start, (size_t)(*at - start));
 }
 
+static struct bytes without_final_dot(struct bytes name)
+{
+	name.size -= name.size > 1 && name.data[name.size - 1] == '.';
+	return name;
+}
+
+static struct bytes take_name(const char **at)
+{
+	return without_final_dot(take_word(at));
+}
+
 static bool copy_word(struct bytes word, char *buffer, size_t capacity)
 {
 	if (word.size >= capacity)
@@ -96,7 +107,7 @@ static void list_keys(struct hosts_file *file)
 				add_key(file, endpoint_address(&parsed), line);
 			previous = address;
 		}
-		while ((name = take_word(&at)).size)
+		while ((name = take_name(&at)).size)
 			add_key(file, name, line);
 		while (*at && *at != '\n')
 			at++;
@@ -148,12 +159,12 @@ static const char *next_line(const struct hosts_file *file, uint32_t hash,
 	return NULL;
 }
 
-static bool lists_name(const char *names, const char *wanted)
+/* As in glibc, a name asked for with a final dot is found only if it is written so. */
+static bool lists_name(const char *names, struct bytes wanted)
 {
-	char name[WORD_MAX];
-
 	for (struct bytes word; (word = take_word(&names)).size;)
-		if (copy_word(word, name, sizeof name) && ascii_same(name, wanted))
+		if (ascii_same_bytes(word, wanted) ||
+		    ascii_same_bytes(without_final_dot(word), wanted))
 			return true;
 	return false;
 }
@@ -162,11 +173,11 @@ static void add_names(struct host *host, const char *names)
 {
 	char first[WORD_MAX], alias[WORD_MAX];
 
-	if (!copy_word(take_word(&names), first, sizeof first))
+	if (!copy_word(take_name(&names), first, sizeof first))
 		first[0] = '\0';
 	if (!host->name_count)
 		host_add_name(host, first);
-	for (struct bytes word; (word = take_word(&names)).size;)
+	for (struct bytes word; (word = take_name(&names)).size;)
 		if (copy_word(word, alias, sizeof alias))
 			host_add_name(host, alias);
 	/* A later line's own name comes after its aliases. */
@@ -176,14 +187,15 @@ static void add_names(struct host *host, const char *names)
 bool hosts_file_by_name(const struct hosts_file *file, const char *name, int family, bool multi,
 			struct host *host)
 {
-	const uint32_t hash = hash_of(bytes_of(name, strlen(name)));
+	const struct bytes wanted = bytes_of(name, strlen(name));
+	const uint32_t hash = hash_of(without_final_dot(wanted));
 	const struct hosts_key *cursor = NULL;
 	bool found = false;
 
 	for (const char *at; (multi || !found) && (at = next_line(file, hash, &cursor));) {
 		union endpoint address;
 
-		if (!parse_address(take_word(&at), family, &address) || !lists_name(at, name))
+		if (!parse_address(take_word(&at), family, &address) || !lists_name(at, wanted))
 			continue;
 		add_names(host, at);
 		host_add_address(host, &address);

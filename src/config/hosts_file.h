@@ -1,4 +1,7 @@
-/* /etc/hosts as glibc reads it, indexed so that a long block list costs nothing per lookup. */
+/*
+ * /etc/hosts as glibc reads it, but that a name may end in a dot. It is indexed, so that a long
+ * block list costs nothing per lookup.
+ */
 #ifndef STUBBORN_CONFIG_HOSTS_FILE_H
 #define STUBBORN_CONFIG_HOSTS_FILE_H
 

@@ -16,6 +16,7 @@ from testbed.bed import PATIENCE_SECONDS, Bed, Via
 from testbed.query import Script
 
 NSSWITCH = Path("/etc/nsswitch.conf")
+OURS = "stubborn [!UNAVAIL=return]"
 EXPIRED = "v4.expired.example"
 INTERNAL, INTERNAL_ADDRESS = "wiki.corp.signed.example", "10.0.0.7"
 THREE_WEEKS = 21 * 86400

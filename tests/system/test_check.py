@@ -10,6 +10,7 @@ import pytest
 from building import Builder
 from commands import (
     INTERNAL_ADDRESS,
+    OURS,
     THREE_WEEKS,
     clock_off_by,
     lookup,
@@ -148,12 +149,38 @@ def test_a_hosts_line_that_gets_round_stubborn(bed: Bed, sources: str, text: str
     assert text in finding["text"] and "stubborn enable" in finding["fix"]
 
 
-def test_nscd_is_noticed(bed: Bed) -> None:
-    socket = Path("/run/nscd/socket")
+@pytest.mark.parametrize(
+    "sources, text, mended",
+    [
+        (f"files wins {OURS} dns", "`wins` is asked before", f"files {OURS} dns"),
+        (f"files {OURS} dns myhostname", "`myhostname` is not asked", f"files myhostname {OURS}"),
+    ],
+)
+def test_other_sources_on_the_line(bed: Bed, sources: str, text: str, mended: str) -> None:
+    bed.nss_sources = sources
+    assert text in only(check(bed, 0), "warning", "nsswitch")["text"]
+    bed.nss_sources = mended
+    assert check(bed, 0) == []
+
+
+def test_a_source_that_enabling_would_cut_off(bed: Bed) -> None:
+    bed.nss_sources = "files dns mymachines"
+    assert check(bed, 0)[1]["fix"].startswith("move it ahead of `dns`")
+
+
+def test_nscd_is_noticed_until_it_leaves_hosts_alone(bed: Bed) -> None:
+    socket, settings = Path("/run/nscd/socket"), Path("/etc/nscd.conf")
     socket.parent.mkdir()
     socket.touch()
+    # It may be a link to the machine's own file.
+    settings.unlink(missing_ok=True)
     try:
-        assert "nscd" in only(check(bed, 0), "warning", "nsswitch")["text"]
+        settings.write_text("enable-cache passwd no\n\tenable-cache\thosts\tyes\n")
+        finding = only(check(bed, 0), "warning", "nsswitch")
+        assert "nscd" in finding["text"]
+        settings.write_text(f"{setting_in(finding)}\n# enable-cache hosts yes\n")
+        assert check(bed, 0) == []
     finally:
+        settings.unlink()
         socket.unlink()
         socket.parent.rmdir()

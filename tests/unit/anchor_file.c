@@ -30,6 +30,34 @@ Test(anchor_file, zone_file_syntax_is_read)
 				    anchor(".", TYPE_DNSKEY, "0101 03 0f 666f6f626172")));
 }
 
+Test(anchor_file, an_indented_line_may_name_its_owner)
+{
+	parse("$ttl 60\n  # comment\n  org DS 1 8 2 00 # comment (\n\t1.example. DS 1 8 2 00\n"
+	      " . DS 1 8 2 00\n 60 RRSIG DS 8 0 60 ( 1 2\n 3 . AAAA )\n DS 2 8 2 00");
+	cr_assert_not(settings.anchors_faulty, "%s", settings.problems[0]);
+	assert_same_records((struct records){ settings.anchors, settings.anchor_count },
+			    RECORDS(anchor("org", TYPE_DS, "0001 08 02 00"),
+				    anchor("1.example", TYPE_DS, "0001 08 02 00"),
+				    anchor(".", TYPE_DS, "0001 08 02 00"),
+				    anchor(".", TYPE_DS, "0002 08 02 00")));
+}
+
+Test(anchor_file, only_keys_that_unbound_trusts_stay_usable)
+{
+	static const char *const states[] = { "0 [  START  ]", "1 [ ADDPEND ]", "2 [  VALID  ]",
+					      "3 [ MISSING ]", "4 [ REVOKED ]", "5 [ REMOVED ]" };
+
+	for (size_t i = 0; i < COUNT_OF(states); i++) {
+		parse(repeated(". 60 IN DNSKEY 257 3 15 Zm9v ;{id = 1 (ksk)} ;;state=", 1,
+			       states[i]));
+		cr_assert_not(settings.anchors_faulty);
+		assert_same_records((struct records){ settings.anchors, settings.anchor_count },
+				    RECORDS(anchor(".", TYPE_DNSKEY,
+						   i == 2 || i == 3 ? "0101 03 0f 666f6f"
+								    : "0181 03 0f 666f6f")));
+	}
+}
+
 Test(anchor_file, one_fault_spoils_the_file_and_is_told_with_its_line)
 {
 	static const char digest[] = "expected a key tag, algorithm, digest type and digest";
@@ -67,7 +95,7 @@ Test(anchor_file, an_oversized_key_is_a_fault)
 
 Test(anchor_file, a_file_without_anchors_is_faulty)
 {
-	parse("; nothing\n");
+	parse("; nothing\n. RRSIG DNSKEY 8 0 60 1 2 3 . AAAA\n");
 	cr_assert(settings.anchors_faulty);
 	cr_assert_str_eq(settings.problems[0], "keys: no trust anchor");
 }

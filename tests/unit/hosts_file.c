@@ -74,6 +74,16 @@ Test(hosts_file, comments_blanks_and_a_missing_newline)
 	cr_assert_str_empty(by_name("a", AF_INET, true));
 }
 
+Test(hosts_file, a_final_dot_changes_nothing)
+{
+	load("192.0.2.1 a.example. b. c\n");
+	cr_assert_str_eq(by_name("A.example", AF_INET, true), "a.example b c 192.0.2.1 ");
+	cr_assert_str_eq(by_name("b", AF_INET, true), "a.example b c 192.0.2.1 ");
+	cr_assert_str_eq(by_name("b.", AF_INET, true), "a.example b c 192.0.2.1 ");
+	cr_assert_str_eq(by_address("192.0.2.1"), "a.example b c 192.0.2.1 ");
+	cr_assert_str_empty(by_name("c.", AF_INET, true));
+}
+
 Test(hosts_file, skips_lines_with_faulty_addresses)
 {
 	load("192.0.2 a\n192.0.2.256 a\nfe80::1%lo a\na a\n192.0.2.1 a\n");

@@ -12,9 +12,9 @@
 #include "cli/options.h"
 #include "config/nsswitch.h"
 
-enum { FILE_MAX = 1024 * 1024, GROWTH_MAX = 128 };
+enum { FILE_MAX = 1024 * 1024 };
 
-static char before[FILE_MAX], after[FILE_MAX + GROWTH_MAX];
+static char before[FILE_MAX], after[FILE_MAX + HOSTS_LINE_GROWTH_MAX];
 
 /* Not through file_read, which tidies: comments must stay byte for byte. */
 static int read_exactly(const char *path, struct stat *status)
@@ -29,7 +29,7 @@ static int read_exactly(const char *path, struct stat *status)
 	size = fread(before, 1, sizeof before - 1, file);
 	error = ferror(file) || fstat(fileno(file), status) ? errno : 0;
 	if (!error && (!feof(file) || strlen(before) != size))
-		error = EILSEQ;
+		error = feof(file) ? EILSEQ : EFBIG;
 	fclose(file);
 	return error;
 }
@@ -62,45 +62,76 @@ static void show_line(char sign, const char *file)
 		printf("%c %.*s\n", sign, (int)line.size, (const char *)line.data);
 }
 
-static bool is_safe_to_enable(void)
+static void show_change(const char *verb)
+{
+	printf("%s " NSSWITCH_PATH ":\n", verb);
+	show_line('-', before);
+	show_line('+', after);
+	fflush(stdout);
+}
+
+static bool is_safe_to_enable(bool dry_run)
 {
 	static struct findings findings;
 
+	/* It relaxes one program, and says nothing about all the others. */
+	unsetenv("STUBBORN_DNSSEC");
 	check_resolution(&findings);
 	check_module(&findings, TONE_BAD);
 	if (!findings_fail(&findings))
 		return true;
 	findings_print(&findings, true);
-	fputs("stubborn: not enabled, since lookups would fail or go unvalidated; --force "
-	      "overrides this\n",
-	      stderr);
+	fprintf(stderr,
+		"stubborn: %s, since lookups would fail or go unvalidated; --force overrides "
+		"this\n",
+		dry_run ? "this would be refused" : "not enabled");
 	return false;
+}
+
+static void warn_about_new_line(void)
+{
+	static struct findings findings;
+
+	check_nsswitch(&findings);
+	findings_print_warnings(&findings);
+}
+
+static enum status cannot_change(const char *path, int error)
+{
+	const char *cause = error == EILSEQ  ? "it is in UTF-16, or not text"
+			    : error == EFBIG ? "it or its hosts line is too long"
+					     : strerror(error);
+
+	fprintf(stderr, "stubborn: cannot change %s: %s%s\n", path, cause,
+		error == EACCES && geteuid() ? "; run this as root" : "");
+	return STATUS_OUTPUT_FAILED;
 }
 
 static enum status edit_file(const char *path, enum line_edit edit, bool dry_run, bool force)
 {
 	struct text text = text_over(after, sizeof after);
+	const bool enabling = edit != LINE_DISABLE;
 	struct stat status;
 	int error = read_exactly(path, &status);
 
-	if (!error) {
-		hosts_line_edit(before, edit, &text);
-		if (!strcmp(before, after)) {
-			printf("Stubborn is %s already.\n",
-			       edit == LINE_DISABLE ? "disabled" : "enabled");
-			return STATUS_ANSWER;
-		}
-		if (edit != LINE_DISABLE && !force && !dry_run && !is_safe_to_enable())
-			return STATUS_REFUSED;
-		error = dry_run ? 0 : replace(path, &status);
+	if (error || !hosts_line_edit(before, edit, &text))
+		return cannot_change(path, error ? error : EFBIG);
+	if (!strcmp(before, after)) {
+		printf("Stubborn is %s already.\n", enabling ? "enabled" : "disabled");
+		return STATUS_ANSWER;
 	}
-	if (error) {
-		fprintf(stderr, "stubborn: cannot change %s: %s\n", path, strerror(error));
-		return STATUS_OUTPUT_FAILED;
-	}
-	printf("%s %s:\n", dry_run ? "Would change" : "Changed", NSSWITCH_PATH);
-	show_line('-', before);
-	show_line('+', after);
+	if (dry_run)
+		show_change("Would change");
+	if (enabling && !force && !is_safe_to_enable(dry_run))
+		return STATUS_REFUSED;
+	if (dry_run)
+		return STATUS_ANSWER;
+	error = replace(path, &status);
+	if (error)
+		return cannot_change(path, error);
+	show_change("Changed");
+	if (enabling)
+		warn_about_new_line();
 	return STATUS_ANSWER;
 }
 

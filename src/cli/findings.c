@@ -22,24 +22,30 @@ bool findings_fail(const struct findings *findings)
 	return false;
 }
 
+static void print_note(FILE *out, const struct note *note)
+{
+	if (out == stdout)
+		output_toned(note->tone, labels[note->tone]);
+	else
+		fputs(labels[note->tone], out);
+	fprintf(out, "%*s%s: %s\n", 9 - (int)strlen(labels[note->tone]), "", note->topic,
+		note->text.text);
+	if (note->fix.text[0])
+		fprintf(out, "%9sfix: %s\n", "", note->fix.text);
+}
+
 void findings_print(const struct findings *findings, bool only_failures)
 {
-	FILE *out = only_failures ? stderr : stdout;
+	for (size_t i = 0; i < findings->count; i++)
+		if (!only_failures || findings->notes[i].tone == TONE_BAD)
+			print_note(only_failures ? stderr : stdout, &findings->notes[i]);
+}
 
-	for (size_t i = 0; i < findings->count; i++) {
-		const struct note *note = &findings->notes[i];
-
-		if (only_failures && note->tone != TONE_BAD)
-			continue;
-		if (only_failures)
-			fputs(labels[note->tone], out);
-		else
-			output_toned(note->tone, labels[note->tone]);
-		fprintf(out, "%*s%s: %s\n", 9 - (int)strlen(labels[note->tone]), "", note->topic,
-			note->text.text);
-		if (note->fix.text[0])
-			fprintf(out, "%9sfix: %s\n", "", note->fix.text);
-	}
+void findings_print_warnings(const struct findings *findings)
+{
+	for (size_t i = 0; i < findings->count; i++)
+		if (findings->notes[i].tone == TONE_WARNING)
+			print_note(stderr, &findings->notes[i]);
 }
 
 void findings_print_json(const struct findings *findings)

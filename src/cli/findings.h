@@ -24,6 +24,9 @@ bool findings_fail(const struct findings *findings);
 void findings_print(const struct findings *findings, bool only_failures);
 void findings_print_json(const struct findings *findings);
 
+/* On standard error. */
+void findings_print_warnings(const struct findings *findings);
+
 #define NO_FIX ((struct words){ "" })
 
 #endif

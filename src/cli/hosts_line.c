@@ -2,6 +2,9 @@
 
 #define OURS "stubborn [!UNAVAIL=return]"
 
+/* Stands above the line, where what is left on it does not tell what was there. */
+static const char note_start[] = "# `stubborn disable` brings back:";
+
 /* A service with its actions, and the blanks before it. */
 struct item {
 	const char *start, *name, *end;
@@ -87,7 +90,7 @@ static bool lists(const char *services, const char *name)
 	return false;
 }
 
-static const char *add_ours(const char *at, bool strict, struct writing *writing)
+static void add_ours(const char *at, bool strict, struct writing *writing)
 {
 	bool placed = false;
 	struct item item;
@@ -99,16 +102,15 @@ static const char *add_ours(const char *at, bool strict, struct writing *writing
 			write_service(writing, NULL, OURS);
 			placed = true;
 		}
-		if (!ours && !(strict && is(&item, "dns")))
+		if (!ours && !(strict && asks_dns(&item)))
 			write_service(writing, &item, NULL);
 	}
 	if (!placed)
 		write_service(writing, NULL, OURS);
-	return at;
 }
 
 /* `resolve` alone will not do, since it fails whenever its daemon is not running. */
-static const char *remove_ours(const char *at, struct writing *writing)
+static void remove_ours(const char *at, struct writing *writing)
 {
 	const char *before_dns = lists(at, "resolve") ? "resolve" : "stubborn";
 	bool needs_dns = lists(at, "stubborn") && !lists(at, "dns");
@@ -122,37 +124,110 @@ static const char *remove_ours(const char *at, struct writing *writing)
 			needs_dns = false;
 		}
 	}
-	return at;
 }
 
-/* Returns where the services end. */
-static const char *edit_services(const char *at, enum line_edit edit, struct text *out)
+struct services {
+	char text[HOSTS_LINE_MAX + 2 * sizeof OURS];
+};
+
+static struct services edited(const char *at, enum line_edit edit)
 {
-	struct writing writing = { .out = out };
+	struct services result;
+	struct text out = text_over(result.text, sizeof result.text);
+	struct writing writing = { .out = &out };
 	const char *scan = at;
 
 	take_item(&scan, &writing.first);
-	return edit == LINE_DISABLE ? remove_ours(at, &writing)
-				    : add_ours(at, edit == LINE_ENABLE_STRICT, &writing);
+	if (edit == LINE_DISABLE)
+		remove_ours(at, &writing);
+	else
+		add_ours(at, edit == LINE_ENABLE_STRICT, &writing);
+	return result;
 }
 
-void hosts_line_edit(const char *file, enum line_edit edit, struct text *out)
+/* Copies the services at *at, with the blanks before them, and moves on to their end. */
+static struct services take_services(const char **at)
 {
-	const char *line = (const char *)hosts_line_find(file).data, *services;
+	struct services result;
+	struct text out = text_over(result.text, sizeof result.text);
+	const char *start = *at;
+	struct item item;
 
-	if (line) {
-		services = strstr(line, "hosts") + 5;
-		services +=
-			services[strspn(services, " \t")] == ':' ? strspn(services, " \t") + 1 : 0;
-		copy(out, file, services);
-		text_add(out, edit_services(services, edit, out));
+	while (take_item(at, &item))
+		continue;
+	copy(&out, start, *at);
+	return result;
+}
+
+static bool same(struct services a, struct services b)
+{
+	return !strcmp(a.text, b.text);
+}
+
+/* The line that holds our note, with its end. Empty, and at `line`, if none comes before that. */
+static struct bytes find_note(const char *file, const char *line)
+{
+	for (const char *at = file; at < line; at += strcspn(at, "\n") + 1)
+		if (!strncmp(at, note_start, strlen(note_start)))
+			return bytes_of(at, strcspn(at, "\n") + 1);
+	return bytes_of(line, 0);
+}
+
+/* A note counts only while the line is as `enable` left it: later edits must not be undone. */
+static struct services without_ours(struct services now, struct bytes note)
+{
+	if (note.size && note.size <= HOSTS_LINE_MAX + sizeof note_start) {
+		const char *at = (const char *)note.data + strlen(note_start);
+		const struct services noted = take_services(&at);
+
+		if (!lists(noted.text, "stubborn") &&
+		    (same(edited(noted.text, LINE_ENABLE), now) ||
+		     same(edited(noted.text, LINE_ENABLE_STRICT), now)))
+			return noted;
+	}
+	return edited(now.text, LINE_DISABLE);
+}
+
+static void edit_line(const char *file, const char *line, enum line_edit edit, struct text *out)
+{
+	const char *start = strstr(line, "hosts") + 5, *colon = start + strspn(start, " \t");
+	const char *end = start = *colon == ':' ? colon + 1 : start;
+	const struct bytes note = find_note(file, line);
+	const struct services now = take_services(&end), original = without_ours(now, note),
+			      next = edit == LINE_DISABLE ? original : edited(now.text, edit);
+
+	if (edit != LINE_DISABLE && same(next, now)) {
+		text_add(out, file);
 		return;
+	}
+	copy(out, file, (const char *)note.data);
+	copy(out, (const char *)note.data + note.size, line);
+	if (!same(edited(next.text, LINE_DISABLE), original)) {
+		text_add(out, note_start);
+		text_add(out, original.text);
+		text_add(out, end[strcspn(end, "\r\n")] == '\r' ? "\r\n" : "\n");
+	}
+	copy(out, line, start);
+	text_add(out, next.text);
+	text_add(out, end);
+}
+
+bool hosts_line_edit(const char *file, enum line_edit edit, struct text *out)
+{
+	const struct bytes line = hosts_line_find(file);
+
+	if (line.size > HOSTS_LINE_MAX)
+		return false;
+	if (line.size) {
+		edit_line(file, (const char *)line.data, edit, out);
+		return true;
 	}
 	text_add(out, file);
 	if (edit == LINE_DISABLE)
-		return;
+		return true;
 	/* Without a line, glibc uses `files dns`. */
 	text_add(out, *file && file[strlen(file) - 1] != '\n' ? "\nhosts:" : "hosts:");
-	edit_services(" files dns", edit, out);
+	text_add(out, edited(" files dns", edit).text);
 	text_char(out, '\n');
+	return true;
 }

@@ -4,14 +4,19 @@
 
 #include "base/text.h"
 
+enum { HOSTS_LINE_MAX = 4096, HOSTS_LINE_GROWTH_MAX = HOSTS_LINE_MAX + 128 };
+
 enum line_edit {
 	LINE_ENABLE,        /* Stubborn goes before the first service that asks the DNS */
-	LINE_ENABLE_STRICT, /* and `dns` goes */
-	LINE_DISABLE,       /* Stubborn goes, and `dns` comes back if it is missing */
+	LINE_ENABLE_STRICT, /* and those services go */
+	LINE_DISABLE,       /* Stubborn goes, and what it replaced comes back */
 };
 
-/* Writes the whole new file. It is at most 128 bytes longer. */
-void hosts_line_edit(const char *file, enum line_edit edit, struct text *out);
+/*
+ * Writes the whole new file. Disabling puts `dns` on a line that lacks it; where that would not
+ * restore the line, enabling keeps the old services in a comment. False if the line is too long.
+ */
+MUST_CHECK bool hosts_line_edit(const char *file, enum line_edit edit, struct text *out);
 
 /* The line that counts, without its end. Empty if there is none. */
 struct bytes hosts_line_find(const char *file);

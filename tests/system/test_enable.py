@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pytest
-from commands import EXPIRED, NSSWITCH, addresses_in
+from commands import EXPIRED, NSSWITCH, OURS, addresses_in
 from support import SHORT_HOLD, SIGNED
 
 from testbed import scripts
 from testbed.addresses import GENUINE
 from testbed.bed import PATIENCE_SECONDS, Bed, Via
 
-OURS = "stubborn [!UNAVAIL=return]"
 SIMPLE = b"hosts: files dns\n"
 Run = Callable[..., subprocess.CompletedProcess]
 
@@ -68,12 +67,54 @@ def test_a_round_trip_keeps_every_byte_and_the_mode(run: Run, template: str) -> 
         assert (NSSWITCH.stat().st_ino, NSSWITCH.stat().st_mode & 0o7777) == (inode, 0o664)
 
 
-@pytest.mark.parametrize("name", ["debian", "ubuntu", "fedora"])
+@pytest.mark.parametrize("name", ["debian", "ubuntu"])
 def test_strict_drops_dns_and_disable_brings_it_back(run: Run, name: str) -> None:
     original = FILES[name].replace("@", "")
     NSSWITCH.write_text(original)
     assert after(run, "enable --strict") == FILES[name].replace("@", f"{OURS} ").replace(" dns", "")
     assert after(run, "disable") == original
+
+
+@pytest.mark.parametrize("steps", [["enable"], ["enable --strict"], ["enable", "enable --strict"]])
+@pytest.mark.parametrize(
+    "original",
+    [
+        "hosts: files\n",
+        "hosts:\n",
+        "passwd: files\r\nhosts:\tfiles resolve # why\r\nrpc: db\r\n",
+        "hosts: dns [NOTFOUND=return] files dns",
+        FILES["fedora"].replace("@", ""),
+    ],
+    ids=["files", "empty", "resolve", "actions", "fedora"],
+)
+def test_an_unusual_line_comes_back_as_it_was(run: Run, original: str, steps: list[str]) -> None:
+    NSSWITCH.write_bytes(original.encode())
+    for step in steps:
+        enabled = after(run, f"{step} --force")
+        assert after(run, f"{step} --force") == enabled
+    [line] = [line for line in enabled.splitlines() if line.startswith("hosts:")]
+    assert OURS in line
+    assert "--strict" not in steps[-1] or not {"dns", "resolve"} & set(line.split())
+    assert after(run, "disable") == original
+
+
+def test_disable_keeps_later_edits_and_leaves_a_working_line(run: Run) -> None:
+    NSSWITCH.write_text("hosts: files resolve\n")
+    enabled = after(run, "enable --strict")
+    NSSWITCH.write_text(enabled.replace("hosts: files", "hosts: files myhostname"))
+    assert after(run, "disable") == "hosts: files myhostname dns\n"
+
+
+def test_a_line_written_by_hand_gets_dns(run: Run) -> None:
+    NSSWITCH.write_text("hosts: files stubborn\n")
+    assert after(run, "disable") == SIMPLE.decode()
+
+
+def test_it_names_a_source_that_is_no_longer_asked(run: Run) -> None:
+    assert run("stubborn enable").stderr == ""
+    NSSWITCH.write_text("hosts: files dns myhostname\n")
+    result = run("stubborn enable")
+    assert result.returncode == 0 and "`myhostname` is not asked" in result.stderr
 
 
 @pytest.mark.parametrize("text", [None, "", "passwd: files", "passwd: files\n"])
@@ -116,10 +157,19 @@ def test_a_failed_write_changes_nothing(run: Run) -> None:
     assert (NSSWITCH.read_bytes(), set(os.listdir("/etc"))) == (SIMPLE, listing)
 
 
-def test_a_file_that_is_not_text_is_left_alone(run: Run) -> None:
-    content = SIMPLE.decode().encode("utf-16")
+@pytest.mark.parametrize(
+    "content, cause",
+    [
+        (SIMPLE.decode().encode("utf-16"), "UTF-16"),
+        (b"hosts:" + b" files" * 700, "too long"),
+        (SIMPLE + b"#" * 2**20, "too long"),
+    ],
+    ids=["utf-16", "line", "file"],
+)
+def test_a_strange_file_is_left_alone(run: Run, content: bytes, cause: str) -> None:
     NSSWITCH.write_bytes(content)
-    assert run("stubborn enable").returncode == 74
+    result = run("stubborn enable")
+    assert result.returncode == 74 and cause in result.stderr
     assert NSSWITCH.read_bytes() == content
 
 
@@ -133,8 +183,12 @@ def test_a_dry_run_only_shows_the_change(run: Run) -> None:
 
 def test_it_refuses_when_lookups_would_fail(bed: Bed, run: Run) -> None:
     bed.relay.script = scripts.stripping
-    result = run("stubborn enable")
-    assert result.returncode == 1 and "does not pass signatures on" in result.stderr
+    for options in ("", "--dry-run"):
+        result = run(f"stubborn enable {options}")
+        assert result.returncode == 1 and "does not pass signatures on" in result.stderr
+        assert (OURS in result.stdout) == bool(options)
+    assert run("stubborn enable", STUBBORN_DNSSEC="off").returncode == 1
+    assert run("stubborn enable --dry-run --force").returncode == 0
     assert NSSWITCH.read_bytes() == SIMPLE
     assert OURS in after(run, "enable --force")
     assert after(run, "disable") == SIMPLE.decode()

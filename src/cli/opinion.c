@@ -104,13 +104,24 @@ static bool is_exempt(const struct trace *trace)
 	return false;
 }
 
+/* The same holds below a DS record that we cannot use. And getdns does not judge ANY. */
+static bool is_beyond_getdns(const struct trace *trace)
+{
+	for (size_t i = 0; i < trace->link_count; i++)
+		if (trace->links[i].judged->reason == REASON_UNSUPPORTED_ALGORITHM ||
+		    trace->links[i].judged->reason == REASON_UNSUPPORTED_DIGEST)
+			return true;
+	return trace->subject.type == TYPE_ANY;
+}
+
 const char *opinion_of_getdns(const struct trace *trace)
 {
 	const struct settings *settings = &trace->resolver->settings;
 	getdns_list *subject, *support, *anchors;
 	const char *verdict = NULL;
 
-	if (reason_fails(trace->subject.raw->reason) || is_exempt(trace) || !load())
+	if (reason_fails(trace->subject.raw->reason) || is_exempt(trace) ||
+	    is_beyond_getdns(trace) || !load())
 		return NULL;
 	subject = api.list_create();
 	support = api.list_create();

@@ -6,6 +6,17 @@
 #include "cli/options.h"
 #include "cli/print.h"
 #include "cli/subject.h"
+#include "wire/rrtype.h"
+
+static bool has_data(const struct stubborn_result *result, uint16_t type)
+{
+	const struct stubborn_record *record;
+
+	for (size_t i = 0; (record = stubborn_result_record(result, STUBBORN_ANSWER, i)); i++)
+		if (record->type == type || type == TYPE_ANY)
+			return true;
+	return false;
+}
 
 static enum status query(const struct subject *subject, unsigned flags, const char *subnet,
 			 bool json)
@@ -23,7 +34,8 @@ static enum status query(const struct subject *subject, unsigned flags, const ch
 		return STATUS_INDETERMINATE;
 	}
 	(json ? print_json : print_plain)(result);
-	status = subject_status(result, subject->type);
+	status = subject_status((enum verdict)stubborn_result_verdict(result),
+				has_data(result, subject->type));
 	stubborn_result_free(result);
 	return status;
 }

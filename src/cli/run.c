@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include "cli/commands.h"
@@ -33,41 +34,64 @@ static struct words locate(const char *program)
 	return (struct words){ "" };
 }
 
-/* A program of this machine's kind that names no dynamic loader. */
-static bool is_static(const char *path)
+/* Why the loader would not preload into this file, or NULL. */
+static const char *obstacle_in(FILE *file)
 {
-	FILE *file = fopen(path, "re");
 	ElfW(Ehdr) head;
 	ElfW(Phdr) segment;
-	bool unloaded = file && fread(&head, sizeof head, 1, file) == 1 &&
-			!memcmp(head.e_ident, ELFMAG, SELFMAG) &&
-			head.e_phentsize == sizeof segment &&
-			!fseeko(file, (off_t)head.e_phoff, SEEK_SET);
 
-	for (unsigned i = 0; unloaded && i < head.e_phnum; i++)
-		unloaded = fread(&segment, sizeof segment, 1, file) == 1 &&
-			   segment.p_type != PT_INTERP;
-	if (file)
-		fclose(file);
-	return unloaded;
+	if (fread(&head, sizeof head, 1, file) != 1 || memcmp(head.e_ident, ELFMAG, SELFMAG) != 0)
+		return NULL;
+	if (head.e_ident[EI_CLASS] != (sizeof(void *) == 8 ? ELFCLASS64 : ELFCLASS32))
+		return "is for another architecture";
+	if (fseeko(file, (off_t)head.e_phoff, SEEK_SET))
+		return NULL;
+	for (unsigned i = 0; i < head.e_phnum; i++)
+		if (fread(&segment, sizeof segment, 1, file) != 1 || segment.p_type == PT_INTERP)
+			return NULL;
+	return "is static";
+}
+
+static const char *obstacle_to(const char *path)
+{
+	const char *obstacle;
+	struct stat status;
+	FILE *file;
+
+	if (stat(path, &status) || !S_ISREG(status.st_mode))
+		return NULL;
+	if ((status.st_mode & S_ISUID && status.st_uid != getuid()) ||
+	    (status.st_mode & S_ISGID && status.st_gid != getgid()))
+		return "is set-id";
+	/* As ping often has. The loader then treats it as set-id. */
+	if (getuid() && getxattr(path, "security.capability", NULL, 0) > 0)
+		return "has file capabilities";
+	file = fopen(path, "re");
+	if (!file)
+		return NULL;
+	obstacle = obstacle_in(file);
+	fclose(file);
+	return obstacle;
 }
 
 static void warn_if_out_of_reach(const char *program)
 {
 	const struct words path = locate(program);
-	struct stat status;
+	const char *obstacle = obstacle_to(path.text);
 
-	if (stat(path.text, &status))
-		return;
-	if ((status.st_mode & S_ISUID && status.st_uid != getuid()) ||
-	    (status.st_mode & S_ISGID && status.st_gid != getgid()))
-		fprintf(stderr,
-			"stubborn: warning: %s is set-id, so preloading does not reach it\n",
-			path.text);
-	else if (is_static(path.text))
-		fprintf(stderr,
-			"stubborn: warning: %s is static, so preloading does not reach it\n",
-			path.text);
+	if (obstacle)
+		fprintf(stderr, "stubborn: warning: %s %s, so preloading does not reach it\n",
+			path.text, obstacle);
+}
+
+/* A shell started by `run --off` hands its leniency on. */
+static void warn_if_relaxed(void)
+{
+	const char *mode = getenv("STUBBORN_DNSSEC");
+
+	if (mode && (!strcmp(mode, "off") || !strcmp(mode, "report")))
+		fprintf(stderr, "stubborn: warning: STUBBORN_DNSSEC is %s, so nothing is refused\n",
+			mode);
 }
 
 static bool add_to_preload(void)
@@ -103,6 +127,8 @@ enum status command_run(int count, char **arguments)
 		fprintf(stderr, "stubborn: cannot preload " PRELOAD_PATH ": %s\n", strerror(errno));
 		return STATUS_CANNOT_RUN;
 	}
+	if (!off && !report)
+		warn_if_relaxed();
 	warn_if_out_of_reach(arguments[0]);
 	execvp(arguments[0], arguments);
 	status = errno == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN;

@@ -28,6 +28,23 @@ static enum status configure(const struct subject *subject, const char *server)
 	return STATUS_INDETERMINATE;
 }
 
+/* These are domain names too, but their proved absence would mislead. */
+static void mention_likely_mistake(const char *name)
+{
+	const char *note = NULL;
+	union endpoint address;
+
+	for (const char *at = name; *at; at++)
+		if ((uint8_t)*at > 127)
+			note = "an international name must be given in its xn-- form";
+	if (strstr(name, "://"))
+		note = "this looks like a URL; give only its host name";
+	else if (endpoint_parse_address(name, &address) == LITERAL_OK)
+		note = "this is an address; -x looks up its name";
+	if (note)
+		fprintf(stderr, "stubborn: note: %s\n", note);
+}
+
 static enum status read_name(struct subject *subject, const char *name)
 {
 	union endpoint address;
@@ -42,6 +59,7 @@ static enum status read_name(struct subject *subject, const char *name)
 	}
 	if (!name)
 		return usage_error("no name", NULL);
+	mention_likely_mistake(name);
 	subject->name = words_format("%s", name);
 	return name_parse(&parsed, name, NULL) ? STATUS_ANSWER
 					       : usage_error("not a domain name", name);
@@ -53,7 +71,9 @@ enum status subject_read(struct subject *subject, int count, char **words)
 	enum status status;
 
 	for (int i = 0; i < count; i++) {
-		if (words[i][0] == '@' && !server)
+		if (words[i][0] == '@' && server)
+			return usage_error("more than one server", words[i]);
+		if (words[i][0] == '@')
 			server = words[i] + 1;
 		else if (!name && !subject->address)
 			name = words[i];
@@ -61,6 +81,13 @@ enum status subject_read(struct subject *subject, int count, char **words)
 			type = words[i];
 		else
 			return usage_error("too many arguments", words[i]);
+	}
+	/* As dig allows. */
+	if (name && type && !stubborn_type_from_text(type) && stubborn_type_from_text(name)) {
+		const char *first = name;
+
+		name = type;
+		type = first;
 	}
 	subject->type = subject->address ? TYPE_PTR : TYPE_A;
 	if (type && !rrtype_is_askable(subject->type = stubborn_type_from_text(type)))
@@ -77,16 +104,11 @@ void subject_print_problems(void)
 		fprintf(stderr, "%s\n", problem);
 }
 
-enum status subject_status(const struct stubborn_result *result, uint16_t type)
+enum status subject_status(enum verdict verdict, bool has_data)
 {
-	const struct stubborn_record *record;
-
-	if (stubborn_result_verdict(result) == STUBBORN_BOGUS)
+	if (verdict == VERDICT_BOGUS)
 		return STATUS_BOGUS;
-	if (stubborn_result_verdict(result) == STUBBORN_INDETERMINATE)
+	if (verdict == VERDICT_INDETERMINATE)
 		return STATUS_INDETERMINATE;
-	for (size_t i = 0; (record = stubborn_result_record(result, STUBBORN_ANSWER, i)); i++)
-		if (record->type == type || type == TYPE_ANY)
-			return STATUS_ANSWER;
-	return STATUS_ABSENT;
+	return has_data ? STATUS_ANSWER : STATUS_ABSENT;
 }

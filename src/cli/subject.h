@@ -6,6 +6,7 @@
 
 #include "cli/output.h"
 #include "cli/usage.h"
+#include "dnssec/verdict.h"
 
 struct subject {
 	/* From options. */
@@ -23,6 +24,7 @@ enum status subject_read(struct subject *subject, int count, char **words);
 /* Prints the faults in the configuration on standard error. */
 void subject_print_problems(void);
 
-enum status subject_status(const struct stubborn_result *result, uint16_t type);
+/* `has_data`: the answer holds a record of the type asked for. */
+enum status subject_status(enum verdict verdict, bool has_data);
 
 #endif

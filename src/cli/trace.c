@@ -137,10 +137,25 @@ static void find_broken(struct trace *trace)
 			trace->broken = &trace->links[i];
 }
 
-struct trace *trace_new(struct name name, uint16_t type)
+/* The name at which the search ends. What it learns stays in the caches. */
+static struct name_buf search(struct name name, uint16_t type)
+{
+	struct request request = { .types = { type }, .search = SEARCH_ALL };
+	struct outcome outcome;
+
+	name_store(&request.name, name);
+	blocking_lookup(watch_of_system(), &request, &outcome);
+	if (outcome.name.size)
+		request.name = outcome.name;
+	outcome_clear(&outcome);
+	return request.name;
+}
+
+static struct trace *start(struct name name, uint16_t type, bool searching)
 {
 	const struct moment now = clock_now();
 	struct trace *trace = memory_zeroed(sizeof *trace);
+	struct name_buf found;
 
 	if (!trace || !(trace->resolver = watch_resolver(watch_of_system(), now.ms))) {
 		memory_free(trace);
@@ -149,6 +164,10 @@ struct trace *trace_new(struct name name, uint16_t type)
 	trace->date = settings_date(&trace->resolver->settings, now.date);
 	listening = trace;
 	report_observe_discards(note_discard);
+	if (searching) {
+		found = search(name, type);
+		name = name_of(&found);
+	}
 	fill_link(&trace->subject, name, type, 0);
 	report_observe_discards(NULL);
 	/* In an outage, each link would only wait out the same timeout. */
@@ -157,6 +176,16 @@ struct trace *trace_new(struct name name, uint16_t type)
 		add_chains(trace);
 	find_broken(trace);
 	return trace;
+}
+
+struct trace *trace_new(struct name name, uint16_t type)
+{
+	return start(name, type, false);
+}
+
+struct trace *trace_new_searching(struct name name, uint16_t type)
+{
+	return start(name, type, true);
 }
 
 void trace_free(struct trace *trace)

@@ -40,6 +40,10 @@ struct trace {
 
 /* Uses the process's context. NULL without memory. */
 struct trace *trace_new(struct name name, uint16_t type);
+
+/* The same, for the name at which the search list ends. */
+struct trace *trace_new_searching(struct name name, uint16_t type);
+
 void trace_free(struct trace *trace);
 
 #endif

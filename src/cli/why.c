@@ -6,7 +6,9 @@
 #include "cli/opinion.h"
 #include "cli/options.h"
 #include "cli/subject.h"
+#include "config/hosts_file.h"
 #include "dnssec/rdata.h"
+#include "os/file.h"
 #include "wire/present.h"
 
 static struct words words_of_algorithm(uint8_t algorithm)
@@ -90,8 +92,9 @@ static void print_verdict(const struct trace_link *link)
 		     verdict_of(link));
 	if (reason != REASON_VALIDATED)
 		printf(" (%s)", reason_explanation(reason));
-	else if (!answer_has_data(link->judged))
-		printf(" (proved not to exist)");
+	if (!reason_fails(reason) && !answer_has_data(link->judged))
+		printf(reason == REASON_VALIDATED ? " (proved not to exist)"
+						  : " (said not to exist)");
 }
 
 static void print_link(const struct trace *trace, const struct trace_link *link)
@@ -186,19 +189,29 @@ static void print_json_trace(const struct trace *trace, const struct blame *blam
 	printf("]}\n");
 }
 
-static enum status status_of(const struct answer *answer)
+static void mention_hosts_file(const char *name)
 {
-	if (reason_fails(answer->reason))
-		return reason_verdict(answer->reason) == VERDICT_BOGUS ? STATUS_BOGUS
-								       : STATUS_INDETERMINATE;
-	return answer_has_data(answer) ? STATUS_ANSWER : STATUS_ABSENT;
+	struct host host = { 0 };
+	struct file_stamp stamp;
+	struct hosts_file file;
+	char *text;
+
+	if (file_read("/etc/hosts", &text, &stamp) || !hosts_file_init(&file, text))
+		return;
+	if (hosts_file_by_name(&file, name, AF_UNSPEC, false, &host))
+		fputs("stubborn: note: programs find this name in /etc/hosts, and need no DNS for "
+		      "it\n",
+		      stderr);
+	host_clear(&host);
+	hosts_file_clear(&file);
 }
 
 enum status command_why(int count, char **arguments)
 {
 	struct subject subject = { .more_settings = TRACE_SETTINGS };
-	bool json = false;
+	bool json = false, search = false, absolute;
 	const struct option_spec specs[] = { { "--json", &json, NULL },
+					     { "--search", &search, NULL },
 					     { "--tcp", &subject.tcp, NULL },
 					     { "-x", NULL, &subject.address },
 					     { NULL, NULL, NULL } };
@@ -211,14 +224,20 @@ enum status command_why(int count, char **arguments)
 	    (status = subject_read(&subject, count, arguments)) != STATUS_ANSWER)
 		return status;
 	subject_print_problems();
-	if (!name_parse(&name, subject.name.text, NULL) ||
-	    !(trace = trace_new(name_of(&name), subject.type))) {
+	mention_hosts_file(subject.name.text);
+	/* Whoever asks about a bare host name has seen it fail in a program. */
+	search |= !strchr(subject.name.text, '.') &&
+		  (subject.type == TYPE_A || subject.type == TYPE_AAAA);
+	if (!name_parse(&name, subject.name.text, &absolute) ||
+	    !(trace = (search && !absolute ? trace_new_searching : trace_new)(name_of(&name),
+									      subject.type))) {
 		fputs("stubborn: out of memory\n", stderr);
 		return STATUS_INDETERMINATE;
 	}
 	blame = blame_for(trace);
 	(json ? print_json_trace : print_trace)(trace, &blame, opinion_of_getdns(trace));
-	status = status_of(trace->subject.judged);
+	status = subject_status(reason_verdict(trace->subject.judged->reason),
+				answer_has_data(trace->subject.judged));
 	trace_free(trace);
 	return status;
 }

@@ -8,7 +8,7 @@ from support import PLAIN, SHORT_HOLD, SIGNED, answers, report
 
 from testbed import routers, scripts
 from testbed.addresses import FORGED, GENUINE, GENUINE6, NOBODY, RELAY, REVERSIBLE, SPARE_RELAY
-from testbed.bed import Bed
+from testbed.bed import Bed, Via
 from testbed.zone import TTL
 
 FIELDS = set("name type verdict rcode reason explanation ede zone answers authority".split())
@@ -69,7 +69,9 @@ def test_an_outage_is_indeterminate(bed: Bed) -> None:
         ["query", "-x"],
         ["query", "-x", "nonsense"],
         ["query", "--subnet", "198.51.100.0/33", SIGNED],
+        ["query", f"@{RELAY}", f"@{SPARE_RELAY}"],
         ["why"],
+        ["flush", "extra"],
         ["check", "extra"],
         ["run"],
         ["run", "--off", "--report", "true"],
@@ -156,7 +158,47 @@ def test_tcp_only(bed: Bed) -> None:
     assert {query.tcp for query in bed.relay.queries()} == {True}
 
 
-@pytest.mark.parametrize("command", ["query", "why", "check", "run", "enable", "disable"])
+@pytest.mark.parametrize("command", ["query", "why", "check", "run", "enable", "disable", "flush"])
 def test_help(bed: Bed, command: str) -> None:
     result = bed.stubborn(command, "--help")
-    assert result.returncode == 0 and f"stubborn {command} " in result.stdout
+    assert result.returncode == 0 and f"stubborn {command}" in result.stdout
+    assert bed.stubborn(command, "-h").stdout == result.stdout
+
+
+def test_the_version(bed: Bed) -> None:
+    assert re.fullmatch(r"stubborn \d+\.\d+\.\d+\n", bed.stubborn("--version").stdout)
+
+
+def test_the_type_may_come_first(bed: Bed) -> None:
+    assert answers(report(bed, "MX", "signed.example")) == ["10 www.signed.example."]
+
+
+@pytest.mark.parametrize("command", ["query", "why"])
+@pytest.mark.parametrize(
+    "name, note", [(GENUINE, "-x"), (f"https://{SIGNED}/", "URL"), ("b\xfccher.example", "xn--")]
+)
+def test_a_likely_mistake_gets_a_note(bed: Bed, command: str, name: str, note: str) -> None:
+    result = bed.stubborn(command, name)
+    assert result.returncode == 1 and note in result.stderr
+
+
+def completions(bed: Bed, *words: str) -> list[str]:
+    script = (
+        '. "$0"; COMP_WORDS=(stubborn "$@"); COMP_CWORD=$#; '
+        '$(complete -p stubborn | sed "s/.*-F //; s/ .*//"); echo "${COMPREPLY[@]}"'
+    )
+    path = bed.prefix / "share/bash-completion/completions/stubborn"
+    return bed.run(Via.LIBC, "bash", "-c", script, path, *words).stdout.split()
+
+
+def test_completion_offers_what_the_command_takes(bed: Bed) -> None:
+    assert completions(bed, "en") == ["enable"]
+    assert completions(bed, "query", SIGNED, "AA") == ["AAAA"]
+    for command in ("query", "why", "check", "run", "enable", "disable"):
+        options = completions(bed, command, "-")
+        assert options
+        for option in options:
+            # The last word ends the command before it does anything.
+            assert bed.stubborn(command, option, "--unknown", "--unknown").stderr.startswith(
+                "stubborn: unknown option: --unknown\n"
+            )

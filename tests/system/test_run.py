@@ -3,6 +3,7 @@
 import os
 import shutil
 import socket
+import struct
 from pathlib import Path
 
 import pytest
@@ -65,6 +66,36 @@ def test_a_set_id_program_gets_a_warning(bed: Bed, tmp_path: Path, mode: int) ->
         pytest.skip("this user namespace has only one user")
     program.chmod(mode)
     assert f"{program} is set-id" in bed.stubborn("run", str(program)).stderr
+
+
+def test_a_program_with_capabilities_gets_a_warning(bed: Bed, builder: Builder) -> None:
+    program = shutil.copy(shutil.which("true"), builder.folder / "capable")
+    command = shutil.copy(bed.prefix / "bin/stubborn", builder.folder)
+    try:
+        os.chown(command, 65534, 65534)
+        # Revision 2, with CAP_NET_RAW permitted.
+        os.setxattr(program, "security.capability", struct.pack("<5I", 2 << 24, 1 << 13, 0, 0, 0))
+    except OSError:
+        pytest.skip("this user namespace has only one user")
+    as_nobody = ("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups")
+    result = bed.run(Via.LIBC, *as_nobody, command, "run", program)
+    if "cannot preload" in result.stderr:
+        pytest.skip("other users cannot read the installed files")
+    assert f"{program} has file capabilities" in result.stderr
+    assert bed.stubborn("run", str(program)).stderr == ""
+
+
+def test_a_program_of_another_word_size_gets_a_warning(bed: Bed, tmp_path: Path) -> None:
+    program = Path(shutil.copy(shutil.which("true"), tmp_path))
+    content = bytearray(program.read_bytes())
+    content[4] ^= 3
+    program.write_bytes(content)
+    assert "another architecture" in bed.stubborn("run", str(program)).stderr
+
+
+def test_inherited_leniency_gets_a_warning(bed: Bed) -> None:
+    result = bed.stubborn("run", "--off", str(bed.prefix / "bin/stubborn"), "run", "true")
+    assert result.stderr == "stubborn: warning: STUBBORN_DNSSEC is off, so nothing is refused\n"
 
 
 def test_a_report_goes_to_the_system_log(bed: Bed) -> None:

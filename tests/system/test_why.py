@@ -185,6 +185,38 @@ def test_an_internal_name_under_a_signed_domain(bed: Bed, domain: str) -> None:
     assert lookup(bed, INTERNAL) == {INTERNAL_ADDRESS}
 
 
+def test_a_bare_name_is_searched_for_as_programs_do(bed: Bed) -> None:
+    bed.relay.script = serving_internally("corp.signed.example")
+    bed.resolv_conf("search nsec3.example corp.signed.example plain.example")
+    assert why(bed, "v4")["name"] == "v4.nsec3.example."
+    assert why(bed, "v4.")["name"] == "v4."
+    assert why(bed, "example", "DS")["name"] == "example."
+    assert why(bed, "named.wild")["name"] == "named.wild."
+    assert why(bed, "--search", "named.wild")["name"] == "named.wild.nsec3.example."
+    assert why(bed, "wiki")["discarded"]
+    bed.settings(printed_setting(bed, "wiki", "an internal name"))
+    assert lookup(bed, "wiki") == {INTERNAL_ADDRESS}
+
+
+def test_an_unproved_absence_is_told(bed: Bed) -> None:
+    result = bed.stubborn("why", "missing.plain.example")
+    assert result.returncode == 1 and "(said not to exist)" in result.stdout
+
+
+def test_a_name_in_the_hosts_file_is_pointed_out(bed: Bed) -> None:
+    bed.hosts(f"10.0.0.1 {EXPIRED}")
+    assert "/etc/hosts" in bed.stubborn("why", EXPIRED).stderr
+    assert bed.stubborn("why", SIGNED).stderr == ""
+
+
+@pytest.mark.parametrize(
+    "question", ["v4.alg5.example", "v4.unknown-digest.ds.example", "signed.example ANY"]
+)
+def test_no_second_opinion_where_getdns_lacks_records(bed: Bed, question: str) -> None:
+    explained = why(bed, *question.split())
+    assert (explained["fault"], explained["getdns"]) == (None, None)
+
+
 def test_a_wrong_anchor(bed: Bed) -> None:
     bed.settings(SHORT_HOLD, anchor=f". IN DS 1 8 2 {'00' * 32}\n")
     explained = why(bed, SIGNED)

@@ -56,8 +56,7 @@ def test_the_native_library_exports_what_its_header_declares(
 
 
 def test_the_private_openssl_is_hidden(prefix: Path) -> None:
-    names = exported(prefix / "lib" / CRYPTO)
-    assert names and all(name.startswith("stubborn_") for name in names)
+    assert exported(prefix / "lib" / CRYPTO) == {"stubborn_crypto_backend"}
 
 
 @pytest.mark.parametrize("name", [NSS, PRELOAD, NATIVE, CRYPTO])

@@ -1,0 +1,56 @@
+"""A throw-away root whose name server is the test bed."""
+
+from root import Root
+
+from testbed import scripts
+from testbed.addresses import FORGED, GENUINE, RELAY
+from testbed.bed import Bed
+
+CLONE = "git clone --quiet file:///mnt/stubborn.git"
+NSSWITCH = "# Comment\npasswd: files\ngroup:  files\nhosts:  files dns\n"
+
+_HONEST, _ATTACKED = "v4.signed.example", "www.signed.example"
+
+
+class Machine:
+    def __init__(self, root: Root, bed: Bed) -> None:
+        self.run, self.attempt, self.write = root.run, root.attempt, root.write
+        bed.relay.script = scripts.about(_ATTACKED, scripts.forging)
+        root.write("/etc/nsswitch.conf", NSSWITCH)
+        root.write("/etc/resolv.conf", f"nameserver {RELAY}\n")
+        root.write("/etc/test.anchor", bed.tree.anchor)
+        root.write("/etc/stubborn.conf", "trust-anchor-file /etc/test.anchor\nhold-on 10\n")
+
+    def _lookup(self, launcher: str, name: str) -> set[str]:
+        result = self.attempt(f"{launcher} getent ahostsv4 {name}")
+        assert result.stderr == ""
+        return {line.split()[0] for line in result.stdout.splitlines()}
+
+    def assert_protected(self, launcher: str = "") -> None:
+        assert self._lookup(launcher, _HONEST) == {GENUINE}
+        assert self._lookup(launcher, _ATTACKED) == set()
+
+    def assert_as_it_came(self) -> None:
+        assert self.run("cat /etc/nsswitch.conf") == NSSWITCH
+        assert self._lookup("", _HONEST) == {GENUINE}
+        assert self._lookup("", _ATTACKED) == {FORGED}
+
+    def assert_only_enabling_changes_lookups(self) -> None:
+        self.assert_as_it_came()
+        self.run("stubborn check")
+        self.assert_protected("stubborn run")
+        self.run("stubborn enable")
+        self.assert_protected()
+        self.assert_protected("setpriv --reuid=65534 --regid=65534 --clear-groups")
+        self.run("stubborn disable")
+        self.assert_as_it_came()
+
+    def assert_programs_link(self, source: str) -> None:
+        """With the installed header, library and pkg-config file."""
+        flags = "$(pkg-config --cflags --libs stubborn)"
+        self.run(f"cc -o /run/lookup {source}/examples/lookup.c {flags}")
+        assert GENUINE in self.run(f"/run/lookup {_HONEST}")
+
+    def files(self, *folders: str) -> list[str]:
+        """Those of Stubborn."""
+        return self.run(f"find {' '.join(folders)} -path '*stubborn*' ! -type d").split()

@@ -1,5 +1,6 @@
 #include "os/clock.h"
 
+#include <limits.h>
 #include <time.h>
 
 uint64_t clock_ms(void)
@@ -14,4 +15,11 @@ uint64_t clock_ms(void)
 struct moment clock_now(void)
 {
 	return (struct moment){ clock_ms(), time(NULL) };
+}
+
+int clock_timeout_until(uint64_t time)
+{
+	const uint64_t now = clock_ms(), left = time > now ? time - now : 0;
+
+	return left < INT_MAX ? (int)left : INT_MAX;
 }

@@ -16,6 +16,9 @@ struct moment {
 struct moment clock_now(void);
 uint64_t clock_ms(void);
 
+/* What is left until `time`, as poll takes it. */
+int clock_timeout_until(uint64_t time);
+
 static inline uint64_t seconds_to_ms(uint32_t seconds)
 {
 	return (uint64_t)seconds * MS_PER_SECOND;

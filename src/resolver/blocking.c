@@ -1,7 +1,6 @@
 #include "resolver/blocking.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <pthread.h>
 
 #include "crypto/crypto.h"
@@ -62,9 +61,7 @@ static bool call_wait(struct call *call, uint64_t until)
 {
 	struct pollfd *entries;
 	size_t count = sockets_to_poll(&call->sockets, &entries);
-	uint64_t now = clock_ms();
-	int error = poll_cancellably(call, entries, count,
-				     until > now ? (int)min_u64(until - now, INT_MAX) : 0);
+	int error = poll_cancellably(call, entries, count, clock_timeout_until(until));
 
 	call->now = clock_now();
 	if (!error)

@@ -22,9 +22,10 @@ endif
 
 loader_sources = src/crypto/loaded.c src/os/library.c src/os/library.h
 
-noinst_LIBRARIES = libcore.a libapi.a liblibc.a liblinked.a
+noinst_LIBRARIES = libcore.a libapi.a liblibc.a liblinked.a libserve.a
 libcore_a_SOURCES = $(core_sources)
 libapi_a_SOURCES = $(api_sources)
+libserve_a_SOURCES = $(serve_sources)
 liblibc_a_SOURCES = $(libc_sources) src/libc/standalone.c
 liblinked_a_SOURCES = src/crypto/linked.c $(backend_source)
 
@@ -32,7 +33,8 @@ include_HEADERS = include/stubborn.h
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = stubborn.pc stubborn-libc.pc
 dist_man_MANS = man/stubborn.1 man/stubborn.3 man/stubborn_lookup.3 man/stubborn_start.3 \
-	man/stubborn.conf.5 man/libstubborn-preload.7 man/libstubborn-libc.7 man/nss-stubborn.8
+	man/stubborn.conf.5 man/libstubborn-preload.7 man/libstubborn-libc.7 man/nss-stubborn.8 \
+	man/stubborn-serve.8
 
 # Each archive is one object whose inner names are local. So they cannot clash with a program's,
 # and a program cannot get half of the functions from us and half from libc.
@@ -56,7 +58,7 @@ stubborn_SOURCES = $(cli_sources)
 if SHARED
 stubborn_SOURCES += $(loader_sources)
 stubborn_LDFLAGS = $(AM_LDFLAGS) -pie
-stubborn_LDADD = libapi.a libcore.a
+stubborn_LDADD = libserve.a libapi.a libcore.a
 
 shareddir = $(libdir)
 shared_PROGRAMS = libstubborn.so.1
@@ -84,7 +86,7 @@ libstubborn_preload_so_LDADD = libcore.a
 endif
 else
 stubborn_LDFLAGS = $(AM_LDFLAGS) -static
-stubborn_LDADD = libapi.a libcore.a liblinked.a $(CRYPTO_LIBS)
+stubborn_LDADD = libserve.a libapi.a libcore.a liblinked.a $(CRYPTO_LIBS)
 endif
 
 include packaging.am

@@ -6,7 +6,7 @@ _stubborn() {
 	local types="A AAAA CAA CNAME DNSKEY DS HTTPS MX NS PTR SOA SRV SSHFP TLSA TXT"
 
 	case $COMP_CWORD:${COMP_WORDS[1]}:$word in
-	1:*) choices="query why check run enable disable flush --help --version" ;;
+	1:*) choices="query why check run enable disable flush serve --help --version" ;;
 	*:query:-*) choices="--json --dnssec --search --cd --subnet --tcp -x" ;;
 	*:why:-*) choices="--json --tcp -x" ;;
 	2:query:* | 2:why:*) choices= ;;
@@ -14,6 +14,7 @@ _stubborn() {
 	*:check:*) choices=--json ;;
 	*:enable:*) choices="--strict --force --dry-run" ;;
 	*:disable:*) choices=--dry-run ;;
+	*:serve:*) choices="--listen --allow --user" ;;
 	2:run:-*) choices="--report --off" ;;
 	2:run:*) choices=$(compgen -c -- "$word") ;;
 	*) choices= ;;

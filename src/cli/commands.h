@@ -11,5 +11,6 @@ enum status command_run(int count, char **arguments);
 enum status command_enable(int count, char **arguments);
 enum status command_disable(int count, char **arguments);
 enum status command_flush(int count, char **arguments);
+enum status command_serve(int count, char **arguments);
 
 #endif

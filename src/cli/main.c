@@ -12,7 +12,7 @@ static enum status run(int count, char **arguments)
 	} commands[] = { { "query", command_query },   { "why", command_why },
 			 { "check", command_check },   { "run", command_run },
 			 { "enable", command_enable }, { "disable", command_disable },
-			 { "flush", command_flush } };
+			 { "flush", command_flush },   { "serve", command_serve } };
 
 	if (count < 2)
 		return usage_error("no command", NULL);

@@ -13,9 +13,10 @@ static const struct option_spec *spec_for(const struct option_spec *specs, const
 	return NULL;
 }
 
-bool options_parse(int *count, char **arguments, const struct option_spec *specs, bool stop_at_word,
-		   enum status *status)
+static bool parse(int *count, char **arguments, const struct option_spec *specs, bool stop_at_word,
+		  option_taker *take, enum status *status)
 {
+	const char *complaint;
 	bool options = true;
 	int words = 0;
 
@@ -37,6 +38,10 @@ bool options_parse(int *count, char **arguments, const struct option_spec *specs
 			*spec->given = true;
 		} else if (strchr(word, '=') || i + 1 < *count) {
 			*spec->value = strchr(word, '=') ? strchr(word, '=') + 1 : arguments[++i];
+			if (take && (complaint = take(spec))) {
+				*status = usage_error(complaint, *spec->value);
+				return false;
+			}
 		} else {
 			*status = usage_error("needs a value", word);
 			return false;
@@ -45,4 +50,16 @@ bool options_parse(int *count, char **arguments, const struct option_spec *specs
 	*count = words;
 	arguments[words] = NULL;
 	return true;
+}
+
+bool options_parse(int *count, char **arguments, const struct option_spec *specs, bool stop_at_word,
+		   enum status *status)
+{
+	return parse(count, arguments, specs, stop_at_word, NULL, status);
+}
+
+bool options_parse_repeated(int *count, char **arguments, const struct option_spec *specs,
+			    option_taker *take, enum status *status)
+{
+	return parse(count, arguments, specs, false, take, status);
 }

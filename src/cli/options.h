@@ -21,4 +21,11 @@ struct option_spec {
 bool options_parse(int *count, char **arguments, const struct option_spec *specs, bool stop_at_word,
 		   enum status *status);
 
+/* Sees each value as soon as it is set. Returns a complaint, or NULL. */
+typedef const char *option_taker(const struct option_spec *spec);
+
+/* The same, for options that may be given more than once. */
+bool options_parse_repeated(int *count, char **arguments, const struct option_spec *specs,
+			    option_taker *take, enum status *status);
+
 #endif

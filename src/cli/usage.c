@@ -4,14 +4,16 @@
 
 #include "base/text.h"
 
-static const char usage[] = "usage: stubborn query [OPTION...] [@SERVER] NAME [TYPE]\n"
-			    "       stubborn why [--json] [--tcp] [@SERVER] NAME [TYPE]\n"
-			    "       stubborn check [--json]\n"
-			    "       stubborn run [--report | --off] PROGRAM [ARGUMENT...]\n"
-			    "       stubborn enable [--strict] [--force] [--dry-run]\n"
-			    "       stubborn disable [--dry-run]\n"
-			    "       stubborn flush\n"
-			    "       stubborn --help | --version\n";
+static const char usage[] =
+	"usage: stubborn query [OPTION...] [@SERVER] NAME [TYPE]\n"
+	"       stubborn why [--json] [--tcp] [@SERVER] NAME [TYPE]\n"
+	"       stubborn check [--json]\n"
+	"       stubborn run [--report | --off] PROGRAM [ARGUMENT...]\n"
+	"       stubborn enable [--strict] [--force] [--dry-run]\n"
+	"       stubborn disable [--dry-run]\n"
+	"       stubborn flush\n"
+	"       stubborn serve [--listen ADDRESS[:PORT]]... [--allow PREFIX]... [--user NAME]\n"
+	"       stubborn --help | --version\n";
 
 enum status usage_help(void)
 {
@@ -23,7 +25,9 @@ enum status usage_help(void)
 	       "           --report only tells the system log what would be refused\n"
 	       "  enable   put Stubborn into /etc/nsswitch.conf, if check finds no problem\n"
 	       "  disable  take it out again\n"
-	       "  flush    empty this user's caches, or as root everyone's\n\n"
+	       "  flush    empty this user's caches, or as root everyone's\n"
+	       "  serve    answer DNS queries, by default on 127.0.0.153, for programs that\n"
+	       "           have a resolver of their own\n\n"
 	       "Options of query (why takes --json, --tcp and -x):\n"
 	       "  --json           print one JSON object\n"
 	       "  --dnssec         also print the signatures and denial proofs\n"

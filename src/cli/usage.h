@@ -5,7 +5,7 @@
 enum status {
 	STATUS_ANSWER = 0,
 	STATUS_ABSENT = 1,
-	STATUS_REFUSED = 1, /* by check and enable */
+	STATUS_REFUSED = 1, /* by check, enable and serve */
 	STATUS_BOGUS = 2,
 	STATUS_INDETERMINATE = 3,
 	STATUS_USAGE = 64,

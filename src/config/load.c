@@ -175,11 +175,16 @@ static bool vanished(const struct file_stamp *before, const struct file_stamp *n
 	return file_stamp_exists(before) && !file_stamp_exists(now);
 }
 
-static bool root_changed(const struct source_stamps *stamps)
+/* What chroot or a change of user has put out of reach is not withdrawn. */
+static bool is_out_of_reach(const char *path, const struct file_stamp *before,
+			    const struct file_stamp *now, const struct source_stamps *stamps)
 {
-	const struct file_stamp root = file_stamp_of("/");
+	struct file_stamp root;
 
-	return !file_stamp_same_file(&root, &stamps->root);
+	if (!vanished(before, now))
+		return false;
+	root = file_stamp_of("/");
+	return !file_stamp_same_file(&root, &stamps->root) || file_is_barred(path);
 }
 
 bool settings_outdated(const struct settings *settings, const struct source_stamps *stamps)
@@ -189,10 +194,9 @@ bool settings_outdated(const struct settings *settings, const struct source_stam
 	const struct file_stamp anchors =
 		settings->anchor_path ? file_stamp_of(settings->anchor_path) : stamps->anchors;
 
-	/* What chroot has put out of reach is not withdrawn: the settings in hand still hold. */
 	if (vanished(&stamps->resolv, &resolv) ||
-	    ((vanished(&stamps->settings, &own) || vanished(&stamps->anchors, &anchors)) &&
-	     root_changed(stamps)))
+	    is_out_of_reach(settings_path(), &stamps->settings, &own, stamps) ||
+	    is_out_of_reach(settings->anchor_path, &stamps->anchors, &anchors, stamps))
 		return false;
 	return (stamps->reads_resolv && !settings->no_reload &&
 		!file_stamp_equal(&resolv, &stamps->resolv)) ||

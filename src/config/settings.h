@@ -51,6 +51,7 @@ struct settings {
 	struct subnet subnet;
 	unsigned max_outstanding;
 	size_t cache_size;
+	bool cache_size_given;
 	bool shared_cache, load_crypto_early;
 	enum log_mode log;
 

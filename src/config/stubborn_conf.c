@@ -225,6 +225,7 @@ static bool apply_cache_size(const struct line *line)
 	if (!text_to_number(value, (uint64_t)1 << 30 >> shift, &number))
 		return false;
 	line->settings->cache_size = (size_t)(number << shift);
+	line->settings->cache_size_given = true;
 	return true;
 }
 

@@ -17,7 +17,7 @@ enum {
 };
 
 enum hash { HASH_SHA1, HASH_SHA256, HASH_SHA384, HASH_SHA512, HASHES };
-enum { HASH_SIZE_MAX = 64 };
+enum { HASH_SIZE_MAX = 64, SIPHASH_KEY_SIZE = 16, SIPHASH_SIZE = 8 };
 
 enum scheme { SCHEME_RSA, SCHEME_P256, SCHEME_P384, SCHEME_ED25519, SCHEME_ED448 };
 
@@ -31,7 +31,10 @@ struct public_key {
 /* A library that could not do the work has said nothing about the signature. */
 enum crypto_result { CRYPTO_FAILED, CRYPTO_BAD, CRYPTO_GOOD };
 
-/* Raised whenever the structures here change, since the back end may be a separate object. */
+/*
+ * Raised whenever a member changes, since the back end may be a separate object. A new last member
+ * does not raise it: a running program must be able to load the object of a later release.
+ */
 enum { CRYPTO_INTERFACE = 1 };
 
 /* Every function may be called from many threads at once. */
@@ -44,6 +47,8 @@ struct crypto_backend {
 				     struct bytes signature);
 	/* Hashes `first` followed by `second`. Returns the size, or 0. `out` may overlap them. */
 	size_t (*hash)(enum hash hash, struct bytes first, struct bytes second, uint8_t *out);
+	/* SipHash-2-4. NULL if the library has none. */
+	bool (*siphash)(const uint8_t *key, struct bytes data, uint8_t *out);
 };
 
 /* Defined by the back end. */

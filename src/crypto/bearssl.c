@@ -65,4 +65,4 @@ static enum crypto_result verify(const struct public_key *key, struct bytes data
 }
 
 EXPORT const struct crypto_backend stubborn_crypto_backend = { CRYPTO_INTERFACE, start, verify,
-							       hash };
+							       hash, NULL };

@@ -131,3 +131,21 @@ size_t crypto_hash(enum hash hash, struct bytes first, struct bytes second, unsi
 	lock_allow_fork();
 	return size;
 }
+
+bool crypto_siphash(const uint8_t key[SIPHASH_KEY_SIZE], struct bytes data,
+		    uint8_t out[SIPHASH_SIZE])
+{
+	const struct crypto_backend *backend = enter_backend();
+	uint8_t digest[HASH_SIZE_MAX];
+	bool done;
+
+	if (!backend)
+		return false;
+	done = backend->siphash
+		       ? backend->siphash(key, data, digest)
+		       : backend->hash(HASH_SHA256, bytes_of(key, SIPHASH_KEY_SIZE), data, digest);
+	lock_allow_fork();
+	if (done)
+		memcpy(out, digest, SIPHASH_SIZE);
+	return done;
+}

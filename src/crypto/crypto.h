@@ -24,4 +24,8 @@ MUST_CHECK enum crypto_result crypto_verify(uint8_t algorithm, struct bytes key,
 MUST_CHECK size_t crypto_hash(enum hash hash, struct bytes first, struct bytes second,
 			      unsigned repeats, uint8_t out[HASH_SIZE_MAX]);
 
+/* SipHash-2-4. With BearSSL, which lacks it, the start of SHA-256 over the key and the data. */
+MUST_CHECK bool crypto_siphash(const uint8_t key[SIPHASH_KEY_SIZE], struct bytes data,
+			       uint8_t out[SIPHASH_SIZE]);
+
 #endif

@@ -276,5 +276,16 @@ static enum crypto_result verify(const struct public_key *key, struct bytes data
 	return result;
 }
 
+static bool siphash(const uint8_t *key, struct bytes data, uint8_t *out)
+{
+	size_t size = SIPHASH_SIZE;
+	const OSSL_PARAM parameters[] = { OSSL_PARAM_size_t("size", &size), OSSL_PARAM_END };
+	OSSL_LIB_CTX *library = private_context();
+
+	return library &&
+	       EVP_Q_mac(library, "SIPHASH", NULL, NULL, parameters, key, SIPHASH_KEY_SIZE,
+			 data.data, data.size, out, SIPHASH_SIZE, NULL);
+}
+
 EXPORT const struct crypto_backend stubborn_crypto_backend = { CRYPTO_INTERFACE, start, verify,
-							       hash };
+							       hash, siphash };

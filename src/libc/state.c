@@ -136,16 +136,8 @@ static void describe_servers(res_state state, struct text *text)
 	union endpoint server;
 
 	for (int i = 0; server_at(state, i, &server); i++) {
-		const bool v6 = server.any.sa_family == AF_INET6;
-
-		text_add(text, v6 ? "nameserver [" : "nameserver ");
-		endpoint_print(text, &server);
-		if (v6 && server.v6.sin6_scope_id) {
-			text_char(text, '%');
-			text_number(text, server.v6.sin6_scope_id, 0);
-		}
-		text_add(text, v6 ? "]:" : ":");
-		text_number(text, ntohs(v6 ? server.v6.sin6_port : server.v4.sin_port), 0);
+		text_add(text, "nameserver ");
+		endpoint_print_with_port(text, &server);
 		text_char(text, '\n');
 	}
 }

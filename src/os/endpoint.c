@@ -40,6 +40,27 @@ void endpoint_set_port(union endpoint *endpoint, uint16_t port)
 		endpoint->v6.sin6_port = htons(port);
 }
 
+uint16_t endpoint_port(const union endpoint *endpoint)
+{
+	return ntohs(endpoint->any.sa_family == AF_INET ? endpoint->v4.sin_port
+							: endpoint->v6.sin6_port);
+}
+
+struct bytes endpoint_unmapped_address(const union endpoint *endpoint)
+{
+	if (endpoint->any.sa_family == AF_INET6 && IN6_IS_ADDR_V4MAPPED(&endpoint->v6.sin6_addr))
+		return bytes_of(endpoint->v6.sin6_addr.s6_addr + 12, 4);
+	return endpoint_address(endpoint);
+}
+
+bool endpoint_is_loopback(const union endpoint *endpoint)
+{
+	const struct bytes address = endpoint_unmapped_address(endpoint);
+
+	return address.size == 4 ? address.data[0] == IN_LOOPBACKNET
+				 : IN6_IS_ADDR_LOOPBACK(&endpoint->v6.sin6_addr);
+}
+
 /* As in glibc, an interface's name counts only where an address is confined to a link. */
 static bool parse_scope(const char *scope, struct sockaddr_in6 *v6)
 {
@@ -112,6 +133,20 @@ bool endpoint_parse(char *word, uint16_t default_port, union endpoint *out)
 void endpoint_print(struct text *text, const union endpoint *endpoint)
 {
 	address_print(text, endpoint_address(endpoint));
+}
+
+void endpoint_print_with_port(struct text *text, const union endpoint *endpoint)
+{
+	const bool v6 = endpoint->any.sa_family == AF_INET6;
+
+	text_add(text, v6 ? "[" : "");
+	endpoint_print(text, endpoint);
+	if (v6 && endpoint->v6.sin6_scope_id) {
+		text_char(text, '%');
+		text_number(text, endpoint->v6.sin6_scope_id, 0);
+	}
+	text_add(text, v6 ? "]:" : ":");
+	text_number(text, endpoint_port(endpoint), 0);
 }
 
 struct in6_addr endpoint_as_ipv6(const union endpoint *endpoint)

@@ -7,7 +7,7 @@
 
 #include "base/text.h"
 
-enum { DNS_PORT = 53 };
+enum { DNS_PORT = 53, ENDPOINT_TEXT_MAX = 72 };
 
 union endpoint {
 	struct sockaddr any;
@@ -21,6 +21,11 @@ socklen_t endpoint_size(const union endpoint *endpoint);
 struct bytes endpoint_address(const union endpoint *endpoint);
 union endpoint endpoint_from_address(struct bytes address);
 void endpoint_set_port(union endpoint *endpoint, uint16_t port);
+uint16_t endpoint_port(const union endpoint *endpoint);
+
+/* These two take an IPv4 address that is mapped into IPv6 as IPv4. */
+struct bytes endpoint_unmapped_address(const union endpoint *endpoint);
+bool endpoint_is_loopback(const union endpoint *endpoint);
 
 /* An IPv4 address is mapped. */
 struct in6_addr endpoint_as_ipv6(const union endpoint *endpoint);
@@ -38,5 +43,8 @@ MUST_CHECK bool endpoint_parse(char *word, uint16_t default_port, union endpoint
 
 /* The address alone. */
 void endpoint_print(struct text *text, const union endpoint *endpoint);
+
+/* As endpoint_parse reads it. */
+void endpoint_print_with_port(struct text *text, const union endpoint *endpoint);
 
 #endif

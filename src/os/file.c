@@ -27,6 +27,13 @@ struct file_stamp file_stamp_of(const char *path)
 	return stat(path, &status) ? (struct file_stamp){ 0 } : stamp_from(&status);
 }
 
+bool file_is_barred(const char *path)
+{
+	struct stat status;
+
+	return stat(path, &status) && errno == EACCES;
+}
+
 bool file_stamp_equal(const struct file_stamp *a, const struct file_stamp *b)
 {
 	return a->device == b->device && a->inode == b->inode && a->size == b->size &&

@@ -30,6 +30,9 @@ static inline bool file_stamp_exists(const struct file_stamp *stamp)
  */
 MUST_CHECK int file_read(const char *path, char **text, struct file_stamp *stamp);
 
+/* Whether a directory on the way to it is closed to this process. */
+bool file_is_barred(const char *path);
+
 /* Whether an error of file_read says that there is no such file. */
 bool file_error_is_absence(int error);
 

@@ -19,12 +19,14 @@ static bool is_signed(const struct message *query)
 			       extra.at[extra.count - 1].type == TYPE_SIG);
 }
 
-static enum asking read_ordinary(const struct message *query, struct asker *asker,
+enum asking respond_read_message(const struct message *query, struct asker *asker,
 				 struct request *request)
 {
 	struct bytes option;
 	uint8_t scope;
 
+	if (!is_ordinary(query) || is_signed(query))
+		return ASKING_OTHER;
 	*asker = (struct asker){ .id = query->head.id,
 				 .flags = query->head.flags,
 				 .class = query->head.class,
@@ -55,8 +57,7 @@ enum asking respond_read_query(struct bytes wire, struct asker *asker, struct re
 	parsed = message_parse(wire, &query);
 	if (parsed != PARSE_OK)
 		return parsed == PARSE_MALFORMED ? ASKING_MALFORMED : ASKING_NO_MEMORY;
-	asking = is_ordinary(query) && !is_signed(query) ? read_ordinary(query, asker, request)
-							 : ASKING_OTHER;
+	asking = respond_read_message(query, asker, request);
 	memory_free(query);
 	return asking;
 }
@@ -81,26 +82,19 @@ static void add_edns(struct composer *composer, const struct asker *asker,
 		     const struct answer *answer)
 {
 	const int code = answer_extended_error(answer);
-	uint8_t buffer[192];
+	uint8_t buffer[224];
 	struct writer options = writer_over(buffer, sizeof buffer);
 	struct edns edns = { .present = asker->has_edns,
 			     .dnssec_ok = asker->dnssec_ok,
 			     .payload = EDNS_PAYLOAD };
 
+	writer_bytes(&options, asker->reply_options);
 	if (asker->subnet.family)
 		subnet_write(&options, &asker->subnet,
 			     (uint8_t)min_u32(answer->scope,
 					      asker->subnet.family == SUBNET_IPV4 ? 32 : 128));
-	if (code != NO_EXTENDED_ERROR) {
-		const char *text = reason_explanation(answer->reason);
-		size_t start;
-
-		writer_u16(&options, OPTION_ERROR);
-		start = writer_open16(&options);
-		writer_u16(&options, (uint16_t)code);
-		writer_bytes(&options, bytes_of(text, strlen(text)));
-		writer_close16(&options, start);
-	}
+	if (code != NO_EXTENDED_ERROR)
+		option_write_error(&options, (uint16_t)code, reason_explanation(answer->reason));
 	edns.options = writer_since(&options, 0);
 	compose_edns(composer, &edns, 0);
 }
@@ -121,9 +115,11 @@ struct bytes respond_write(const struct asker *asker, const struct outcome *outc
 	const struct answer *answer = outcome->answers[0];
 	const struct head head = {
 		.id = asker->id,
-		.flags = (uint16_t)(FLAG_QR | FLAG_RA | (asker->flags & (FLAG_RD | FLAG_CD)) |
-				    (answer->reason == REASON_VALIDATED ? FLAG_AD : 0) |
-				    rcode_for(asker, outcome)),
+		.flags =
+			(uint16_t)(FLAG_QR | FLAG_RA | (asker->flags & (FLAG_RD | FLAG_CD)) |
+				   (answer->reason == REASON_VALIDATED && !asker->hides_ad ? FLAG_AD
+											   : 0) |
+				   rcode_for(asker, outcome)),
 		.questions = 1,
 		.name = outcome->name,
 		.type = type,

@@ -9,6 +9,8 @@ struct asker {
 	uint16_t id, flags, class;
 	bool has_edns, dnssec_ok;
 	struct subnet subnet;
+	bool hides_ad;
+	struct bytes reply_options; /* of EDNS, at most 48 bytes, to go before our own */
 };
 
 enum asking {
@@ -21,6 +23,10 @@ enum asking {
 /* Sets *asker and *request for an ordinary query. */
 MUST_CHECK enum asking respond_read_query(struct bytes wire, struct asker *asker,
 					  struct request *request);
+
+/* The same for a parsed message, whose opcode and QR bit the caller has checked. */
+MUST_CHECK enum asking respond_read_message(const struct message *query, struct asker *asker,
+					    struct request *request);
 
 /*
  * Writes the response to the first type of `outcome`. AD says that the verdict is secure. A failure

@@ -61,6 +61,8 @@ static struct resolver *load(const struct watch *watch, const struct resolver *s
 		} else {
 			settings_load(&settings, &sources, &stamps);
 		}
+		if (watch->amend)
+			watch->amend(watch, &settings);
 		resolver = resolver_new(&settings, seed);
 	}
 	clear_sources(&sources);
@@ -160,6 +162,20 @@ bool watch_derive(struct watch *watch, const struct watch *base, const char *lat
 	return copy_sources(base, &watch->sources, edition) &&
 	       watch_supply(watch, SOURCE_LATE_RESOLV, late_resolv) &&
 	       watch_supply(watch, SOURCE_LATE_SETTINGS, late_settings);
+}
+
+bool watch_renew(struct watch *watch, uint64_t now)
+{
+	const unsigned epoch = atomic_load(&watch->epoch);
+	struct resolver *resolver;
+
+	watch_hasten(watch);
+	resolver = watch_resolver(watch, now);
+	if (resolver && atomic_load(&watch->epoch) == epoch)
+		resolver = replace(watch, resolver,
+				   !settings_outdated(&resolver->settings, &resolver->stamps), now);
+	resolver_release(resolver);
+	return atomic_load(&watch->epoch) != epoch;
 }
 
 void watch_hasten(struct watch *watch)

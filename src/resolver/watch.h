@@ -7,6 +7,8 @@
 /* All zeros is a watch on the system's files. */
 struct watch {
 	struct sources sources;
+	/* Optional: has the last word on the settings, whenever they are loaded or copied. */
+	void (*amend)(const struct watch *watch, struct settings *settings);
 	struct resolver *current;
 	uint64_t next_check;
 	unsigned edition;  /* of `sources` */
@@ -28,6 +30,9 @@ MUST_CHECK bool watch_supply(struct watch *watch, enum source source, const char
  */
 MUST_CHECK bool watch_derive(struct watch *watch, const struct watch *base, const char *late_resolv,
 			     const char *late_settings, unsigned *edition);
+
+/* Checks the files now, and forgets what was learnt even if they are the same. False on failure. */
+MUST_CHECK bool watch_renew(struct watch *watch, uint64_t now);
 
 /* Has the next lookup check the files, however soon it comes. */
 void watch_hasten(struct watch *watch);

@@ -22,3 +22,14 @@ void option_write(struct writer *options, uint16_t code, struct bytes value)
 	writer_u16(options, (uint16_t)value.size);
 	writer_bytes(options, value);
 }
+
+void option_write_error(struct writer *options, uint16_t error, const char *text)
+{
+	size_t start;
+
+	writer_u16(options, OPTION_ERROR);
+	start = writer_open16(options);
+	writer_u16(options, error);
+	writer_bytes(options, bytes_of(text, strlen(text)));
+	writer_close16(options, start);
+}

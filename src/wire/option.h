@@ -14,4 +14,7 @@ unsigned option_find(const struct edns *edns, uint16_t code, struct bytes *value
 
 void option_write(struct writer *options, uint16_t code, struct bytes value);
 
+/* An extended error (RFC 8914). */
+void option_write_error(struct writer *options, uint16_t error, const char *text);
+
 #endif

@@ -25,7 +25,7 @@ enum {
 	TYPE_ANY = 255,
 };
 
-enum { CLASS_IN = 1, CLASS_ANY = 255 };
+enum { CLASS_IN = 1, CLASS_CHAOS = 3, CLASS_ANY = 255 };
 
 /* Programs ask for class ANY and mean IN, so it must not be a way round validation. */
 static inline bool class_is_internet(int class)

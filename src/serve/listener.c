@@ -1,0 +1,195 @@
+#include "serve/listener.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+#include "resolver/report.h"
+#include "serve/amend.h"
+#include "serve/counters.h"
+#include "serve/datagrams.h"
+#include "serve/heap.h"
+#include "serve/privileges.h"
+#include "serve/streams.h"
+
+enum { ACCEPT_PAUSE = 50 }; /* ms */
+enum { POLL_SIGNALS, POLL_LOOKUPS, POLL_STREAMS, POLL_DOORS };
+
+struct listener {
+	struct doors doors;
+	struct amended_watch watch;
+	struct desk desk;
+	struct streams streams;
+	int signal_fd;
+	uint64_t accepting_from;
+	bool stopping;
+};
+
+static bool succeeds(int error)
+{
+	if (error)
+		fprintf(stderr, "stubborn: cannot serve: %s\n", strerror(error));
+	return !error;
+}
+
+static int catch_signals(struct listener *listener)
+{
+	sigset_t signals;
+
+	sigemptyset(&signals);
+	sigaddset(&signals, SIGHUP);
+	sigaddset(&signals, SIGINT);
+	sigaddset(&signals, SIGTERM);
+	sigaddset(&signals, SIGUSR1);
+	signal(SIGPIPE, SIG_IGN);
+	sigprocmask(SIG_BLOCK, &signals, NULL);
+	listener->signal_fd = signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK);
+	return listener->signal_fd < 0 ? errno : 0;
+}
+
+static void take_signal(struct listener *listener)
+{
+	struct signalfd_siginfo received;
+
+	if (read(listener->signal_fd, &received, sizeof received) != sizeof received)
+		return;
+	if (received.ssi_signo == SIGUSR1)
+		counters_print(listener->desk.pending, listener->streams.count, heap_used());
+	else if (received.ssi_signo != SIGHUP)
+		listener->stopping = true;
+	else if (watch_renew(&listener->watch.watch, clock_ms()))
+		fputs("stubborn: reloaded\n", stderr);
+	else
+		fputs("stubborn: cannot reload for lack of memory or descriptors\n", stderr);
+}
+
+/* Every query to the upstream has a socket of its own. */
+static void raise_descriptor_limit(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit))
+		return;
+	limit.rlim_cur = limit.rlim_max;
+	setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+static bool open_doors(struct doors *doors, const struct listener_options *options)
+{
+	char usual[] = LISTENER_ADDRESS;
+	union endpoint address;
+
+	if (!doors_inherit(doors))
+		return false;
+	for (size_t i = 0; i < options->address_count; i++)
+		if (!doors_open(doors, &options->addresses[i]))
+			return false;
+	return doors->count ||
+	       (endpoint_parse(usual, DNS_PORT, &address) && doors_open(doors, &address));
+}
+
+static void announce_doors(const struct doors *doors)
+{
+	for (size_t i = 0; i < doors->count; i++) {
+		char buffer[ENDPOINT_TEXT_MAX];
+		struct text text = text_over(buffer, sizeof buffer);
+
+		endpoint_print_with_port(&text, &doors->at[i].address);
+		fprintf(stderr, "stubborn: listening on %s, %s\n", buffer,
+			doors->at[i].transport == TRANSPORT_UDP ? "UDP" : "TCP");
+	}
+}
+
+static int load_settings(struct listener *listener)
+{
+	struct resolver *resolver = watch_resolver(&listener->watch.watch, clock_ms());
+	const int error = resolver ? 0 : ENOMEM;
+
+	resolver_release(resolver);
+	return error;
+}
+
+static void visit_doors(struct listener *listener, const struct pollfd *entries)
+{
+	for (size_t i = 0; i < listener->doors.count; i++) {
+		struct door *door = &listener->doors.at[i];
+
+		if (!entries[i].revents)
+			continue;
+		if (door->transport == TRANSPORT_UDP)
+			datagrams_receive(door, &listener->desk);
+		else if (!streams_accept(&listener->streams, door))
+			listener->accepting_from = clock_ms() + ACCEPT_PAUSE;
+	}
+}
+
+/* Each source gets one bounded turn, so that a flood on one starves no other. */
+static int take_turns(struct listener *listener)
+{
+	struct pollfd entries[POLL_DOORS + DOORS_MAX] = {
+		[POLL_SIGNALS] = { listener->signal_fd, POLLIN, 0 },
+		[POLL_LOOKUPS] = { listener->desk.loop.epoll_fd, POLLIN, 0 },
+		[POLL_STREAMS] = { listener->streams.epoll_fd, POLLIN, 0 },
+	};
+	const bool accepting = clock_ms() >= listener->accepting_from;
+	uint64_t until = streams_settle(&listener->streams);
+
+	datagrams_flush();
+	until = min_u64(until, loop_next_time(&listener->desk.loop));
+	if (!accepting)
+		until = min_u64(until, listener->accepting_from);
+	for (size_t i = 0; i < listener->doors.count; i++) {
+		const struct door *door = &listener->doors.at[i];
+
+		entries[POLL_DOORS + i] = (struct pollfd){
+			accepting || door->transport == TRANSPORT_UDP ? door->fd : -1, POLLIN, 0
+		};
+	}
+	if (poll(entries, POLL_DOORS + listener->doors.count, clock_timeout_until(until)) < 0)
+		return errno == EINTR || errno == ENOMEM ? 0 : errno;
+	if (entries[POLL_SIGNALS].revents)
+		take_signal(listener);
+	if (entries[POLL_LOOKUPS].revents || clock_ms() >= loop_next_time(&listener->desk.loop))
+		desk_run(&listener->desk);
+	if (entries[POLL_STREAMS].revents)
+		streams_run(&listener->streams);
+	visit_doors(listener, entries + POLL_DOORS);
+	return 0;
+}
+
+static bool serve(struct listener *listener, const struct access *access)
+{
+	int error = desk_open(&listener->desk, &listener->watch.watch, access);
+	const int streams_error = streams_open(&listener->streams, &listener->desk);
+
+	if (!error)
+		error = streams_error;
+	if (!error)
+		announce_doors(&listener->doors);
+	while (!error && !listener->stopping)
+		error = take_turns(listener);
+	desk_close(&listener->desk);
+	datagrams_flush();
+	streams_close(&listener->streams);
+	return succeeds(error);
+}
+
+bool listener_run(const struct listener_options *options)
+{
+	static struct listener listener;
+	bool served;
+
+	heap_start_counting();
+	report_observe_discards(counters_add_discard);
+	raise_descriptor_limit();
+	amended_watch_init(&listener.watch, &listener.doors);
+	served = open_doors(&listener.doors, options) && succeeds(catch_signals(&listener)) &&
+		 succeeds(load_settings(&listener)) && privileges_drop(options->user) &&
+		 serve(&listener, &options->access);
+	doors_close(&listener.doors);
+	watch_clear(&listener.watch.watch);
+	return served;
+}

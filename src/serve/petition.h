@@ -1,0 +1,48 @@
+/* A client's message, read: what it asks for, and what sort of reply it can take. No I/O. */
+#ifndef STUBBORN_SERVE_PETITION_H
+#define STUBBORN_SERVE_PETITION_H
+
+#include "resolver/respond.h"
+#include "serve/access.h"
+#include "serve/cookie.h"
+
+enum { PLAIN_PAYLOAD = 512 };
+
+/* Asked in class CHAOS, this gets NOERROR, by which `stubborn check` knows the listener. */
+#define LISTENER_NAME ((struct name){ (const uint8_t *)"\10listener\10stubborn", 19, 2 })
+
+struct house_rules {
+	struct access access;
+	struct cookie_secrets secrets;
+	uint16_t allow_fragments_code, fragment_code; /* 0 if no reply is fragmented */
+};
+
+/* A reply without records. */
+struct ruling {
+	uint16_t rcode;
+	int extended_error;
+	const char *text; /* of the extended error; may be NULL */
+};
+
+struct petition {
+	struct asker asker;
+	struct request request;
+	bool has_question;
+	struct cookie cookie; /* to return; of size 0 for none */
+	uint16_t payload;     /* the largest datagram that the client says it can take */
+	/* Both 0, unless the client allows fragments and has shown a valid cookie. */
+	uint16_t fragment_size, fragment_code;
+};
+
+enum petition_kind {
+	PETITION_IGNORED, /* no query, so any reply could start a loop */
+	PETITION_RULED,   /* settled without a lookup, as *ruling says */
+	PETITION_LOOKUP,
+};
+
+MUST_CHECK enum petition_kind petition_read(struct petition *petition, struct bytes wire,
+					    const union endpoint *client,
+					    const struct house_rules *rules, int64_t date,
+					    struct ruling *ruling);
+
+#endif

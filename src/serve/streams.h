@@ -1,0 +1,34 @@
+/* The listener's TCP side: which connections are admitted, and which must go. */
+#ifndef STUBBORN_SERVE_STREAMS_H
+#define STUBBORN_SERVE_STREAMS_H
+
+#include "serve/connection.h"
+#include "serve/doors.h"
+
+struct streams {
+	struct desk *desk;
+	int epoll_fd; /* readable when streams_run has work */
+	struct stream {
+		struct connection *connection;
+		uint32_t interest;
+	} at[CONNECTIONS_MAX];
+	size_t count, backlog;
+};
+
+/* Returns 0 or an errno value. They need streams_close either way. */
+MUST_CHECK int streams_open(struct streams *streams, struct desk *desk);
+
+/* Sends what can be sent at once. */
+void streams_close(struct streams *streams);
+
+/* False if the host is out of resources, and then the door should be left alone for a while. */
+MUST_CHECK bool streams_accept(struct streams *streams, const struct door *door);
+
+/* Serves the connections that epoll reports. */
+void streams_run(struct streams *streams);
+
+/* Call it before each wait: sends new replies, enforces the limits, and returns when it is next
+ * due. */
+uint64_t streams_settle(struct streams *streams);
+
+#endif

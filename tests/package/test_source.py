@@ -1,13 +1,9 @@
 """`make install` and `make uninstall`, from a clone."""
 
-import re
-from pathlib import Path
-
 import pytest
 from machine import CLONE, Machine
 from root import Root
 
-README = Path(__file__).resolve().parents[2] / "README.md"
 SOURCE = "/mnt/source"
 INSTALLED = [f"/usr/local/{folder}" for folder in ("bin", "include", "lib/*stubborn*")]
 
@@ -15,10 +11,10 @@ INSTALLED = [f"/usr/local/{folder}" for folder in ("bin", "include", "lib/*stubb
 @pytest.fixture(scope="session")
 def install(builder: Root) -> str:
     """Runs the README's line up to the first sudo, and returns the rest."""
-    [line] = re.findall(r"^autoreconf .*", README.read_text(), re.MULTILINE)
+    [line] = builder.run(f"{CLONE} {SOURCE}; grep '^autoreconf ' {SOURCE}/README.md").splitlines()
     build, _, rest = line.partition(" && sudo ")
-    builder.run(f"{CLONE} {SOURCE}; cd {SOURCE}; {build}")
-    return f"cd {SOURCE}; {rest.replace('sudo ', '')}"
+    builder.run(f"cd {SOURCE}; {build}")
+    return f"cd {SOURCE}; {rest.replace(' && sudo ', '; ')}"
 
 
 def test_install_enable_disable(machine: Machine, install: str) -> None:
@@ -71,4 +67,4 @@ def test_distcheck(machine: Machine, install: str) -> None:
     machine.assert_protected()
     packed = machine.run(f"tar -tf {SOURCE}/stubborn-*.tar.gz | cut -d/ -f2-").split()
     tracked = machine.run(f"git -C {SOURCE} ls-files").split()
-    assert {name for name in tracked if not re.search(r"\.gitignore$", name)} <= set(packed)
+    assert {name for name in tracked if name != ".gitignore"} <= set(packed)

@@ -37,7 +37,8 @@ static bool matches(const char *word, const char *pattern, unsigned fields[6])
 	for (; *pattern; pattern++, word++) {
 		unsigned index = (unsigned)(*pattern - 'a');
 
-		if (index < 6 ? !ascii_is_digit((uint8_t)*word) : *word != *pattern)
+		if (index < 6 ? !ascii_is_digit((uint8_t)*word)
+			      : ascii_lower((uint8_t)*word) != (uint8_t)*pattern)
 			return false;
 		if (index < 6)
 			fields[index] = fields[index] * 10 + (unsigned)(*word - '0');
@@ -56,7 +57,7 @@ bool calendar_parse(const char *word, int64_t *seconds)
 		*seconds = (int64_t)number;
 		return true;
 	}
-	if (!matches(word, "aaaa-bb-cc", f) && !matches(word, "aaaa-bb-ccTdd:ee:ffZ", f))
+	if (!matches(word, "aaaa-bb-cc", f) && !matches(word, "aaaa-bb-cctdd:ee:ffz", f))
 		return false;
 	if (f[YEAR] < EPOCH_YEAR || f[MONTH] < 1 || f[MONTH] > 12 || f[DATE] < 1 ||
 	    f[DATE] > days_in_month(f[YEAR], f[MONTH]) || f[HOUR] > 23 || f[MINUTE] > 59 ||

@@ -49,7 +49,7 @@ def complaints(bed: Bed) -> list[dict[str, str]]:
 
 def test_settings(bed: Bed, save: Save) -> None:
     text = (
-        f"nameserver {SPARE_RELAY}\ninsecure {{expired.example}} 2099-01-31\n"
+        f"nameserver {SPARE_RELAY}\ninsecure {{expired.example}} 2099-01-31T12:00:00Z\n"
         f"shared-cache no\ncache-size 2M\ntrust-anchor-file <{bed.anchor_file}>\n"
     )
     save(bed.settings(), text, "#")

@@ -1,25 +1,29 @@
 #include "cli/blame.h"
 #include "cli/checks.h"
 #include "cli/probe.h"
+#include "config/load.h"
 #include "resolver/watch.h"
 
-#define SETTING(line) "add `" line "` to " SYSCONFDIR "/stubborn.conf"
+static struct words adding(const char *line)
+{
+	return words_format("add `%s` to %s", line, settings_path());
+}
 
 static struct words way_round(const char *address, bool fallback_helps)
 {
 	if (!strcmp(address, "127.0.0.53"))
-		return words_format("this is systemd-resolved's stub: " SETTING(
-			"nameserver 127.0.0.54") ", its pass-through, or name a server from "
-						 "`resolvectl dns`");
+		return words_format("this is systemd-resolved's stub: %s, its pass-through, or "
+				    "name a server from `resolvectl dns`",
+				    adding("nameserver 127.0.0.54").text);
 	if (!strcmp(address, "127.0.0.11"))
 		return words_format("this is Docker's forwarder: start the container with `--dns "
 				    "ADDRESS` for a server that "
 				    "carries DNSSEC");
 	/* Unlike `nameserver`, this leaves the network's own names with its own server. */
 	if (fallback_helps)
-		return words_format(
-			SETTING("fallback-server ADDRESS") ", for a server that carries DNSSEC");
-	return words_format(SETTING("nameserver ADDRESS") ", for a server that works");
+		return words_format("%s, for a server that carries DNSSEC",
+				    adding("fallback-server ADDRESS").text);
+	return words_format("%s, for a server that works", adding("nameserver ADDRESS").text);
 }
 
 static const char *what_is_wrong(const struct abilities *can, bool validating)
@@ -76,7 +80,7 @@ static bool check_server(struct findings *findings, const struct settings *setti
 		findings_add(
 			findings, TONE_WARNING, "server",
 			words_format("%s changes letter case, which slows some lookups", address),
-			words_format(SETTING("random-case no")));
+			adding("random-case no"));
 	return true;
 }
 
@@ -84,7 +88,7 @@ static struct words fix_from(const struct blame *blame)
 {
 	if (!blame->line.text[0])
 		return blame->advice;
-	return words_format("%s In " SYSCONFDIR "/stubborn.conf: `%s`", blame->advice.text,
+	return words_format("%s In %s: `%s`", blame->advice.text, settings_path(),
 			    blame->line.text);
 }
 

@@ -7,6 +7,7 @@
 #include "cli/options.h"
 #include "cli/subject.h"
 #include "config/hosts_file.h"
+#include "config/load.h"
 #include "dnssec/rdata.h"
 #include "os/file.h"
 #include "wire/present.h"
@@ -141,7 +142,7 @@ static void print_trace(const struct trace *trace, const struct blame *blame, co
 	if (blame->party)
 		printf("\n%s\n%s\n", blame->finding.text, blame->advice.text);
 	if (blame->line.text[0])
-		printf("In " SYSCONFDIR "/stubborn.conf:\n    %s\n", blame->line.text);
+		printf("In %s:\n    %s\n", settings_path(), blame->line.text);
 }
 
 static void print_json_judgement(const struct trace_link *link)

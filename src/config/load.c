@@ -12,7 +12,7 @@
 static const char resolv_path[] = "/etc/resolv.conf";
 static const char usual_settings_path[] = SYSCONFDIR "/stubborn.conf";
 
-static const char *settings_path(void)
+const char *settings_path(void)
 {
 	const char *path = secure_getenv("STUBBORN_CONF");
 

@@ -29,6 +29,9 @@ struct source_stamps {
 	bool reads_resolv;
 };
 
+/* Of stubborn.conf: the usual one, or that which STUBBORN_CONF names. */
+const char *settings_path(void);
+
 /* Cuts the texts apart. `settings` then needs settings_clear; check its `incomplete` field. */
 void settings_load(struct settings *settings, const struct sources *sources,
 		   struct source_stamps *stamps);

@@ -4,7 +4,9 @@ import time
 from socket import AF_INET
 
 import pytest
+from building import Builder
 from client import Client, Spawn
+from commands import THREE_WEEKS, clock_off_by
 from support import PLAIN, REFUSALS, SHORT_HOLD, SIGNED, answers, eventually, report
 
 from testbed import replies, scripts
@@ -31,6 +33,19 @@ def test_the_environment_names_another_file(bed: Bed, spawn: Spawn, via: Via) ->
     bed.settings()
     assert spawn(via, STUBBORN_CONF=str(other)).resolve(SIGNED) == [GENUINE]
     assert bed.spare_relay.queries() and not bed.relay.queries()
+
+
+@pytest.mark.parametrize("command", [["why", SIGNED], ["check"]], ids=["why", "check"])
+@pytest.mark.parametrize("fault", ["server", "clock"])
+def test_remedies_name_the_file_that_is_read(
+    bed: Bed, builder: Builder, command: list[str], fault: str
+) -> None:
+    other = bed.host.folder / "other.conf"
+    line = f"nameserver {NOBODY}" if fault == "server" else "clock-exempt ntp.example"
+    other.write_text(bed.settings(SHORT_HOLD, line).read_text())
+    clock = clock_off_by(builder, -THREE_WEEKS)
+    output = bed.stubborn(*command, STUBBORN_CONF=str(other), **clock).stdout
+    assert str(other) in output and "stubborn.conf" not in output
 
 
 def test_without_a_file_the_built_in_keys_reject_our_root(bed: Bed) -> None:

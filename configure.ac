@@ -5,6 +5,10 @@ AC_CONFIG_AUX_DIR([build-aux])
 AM_INIT_AUTOMAKE([foreign subdir-objects -Wall])
 AM_SILENT_RULES([yes])
 
+# The settings belong beside resolv.conf, and a file there must not be ignored because of the
+# prefix. Nothing is installed in this directory.
+AS_IF([test "$sysconfdir" = '${prefix}/etc'], [sysconfdir=/etc])
+
 AC_PROG_CC
 AM_PROG_AR
 AC_PROG_RANLIB

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "cli/commands.h"
+#include "cli/echo.h"
 #include "cli/options.h"
 #include "cli/output.h"
 
@@ -130,6 +131,9 @@ enum status command_run(int count, char **arguments)
 	if (!off && !report)
 		warn_if_relaxed();
 	warn_if_out_of_reach(arguments[0]);
+	if (report && !echo_start())
+		fprintf(stderr, "stubborn: warning: reports go only to the system log: %s\n",
+			strerror(errno));
 	execvp(arguments[0], arguments);
 	status = errno == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN;
 	fprintf(stderr, "stubborn: %s: %s\n", arguments[0], strerror(errno));

@@ -22,7 +22,7 @@ enum status usage_help(void)
 	       "  why      show its chain of trust, and whose fault a failure is\n"
 	       "  check    test the servers, clock, anchors and settings\n"
 	       "  run      run one program with Stubborn; --off does not validate, and\n"
-	       "           --report only tells the system log what would be refused\n"
+	       "           --report only tells what would be refused\n"
 	       "  enable   put Stubborn into /etc/nsswitch.conf, if check finds no problem\n"
 	       "  disable  take it out again\n"
 	       "  flush    empty this user's caches, or as root everyone's\n"

@@ -1,5 +1,6 @@
 #include "os/log.h"
 
+#include <stdlib.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
@@ -28,6 +29,20 @@ bool log_admits(enum log_level level, uint64_t now_ms)
 	return admitted;
 }
 
+/* `stubborn run --report` listens on this abstract socket, and shows the lines to its user. */
+static void echo(int fd, const char *line)
+{
+	const char *name = secure_getenv(LOG_ECHO_VARIABLE);
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+	const size_t length = name ? strlen(name) : 0;
+
+	if (!length || length >= sizeof address.sun_path)
+		return;
+	memcpy(address.sun_path + 1, name, length);
+	sendto(fd, line, strlen(line), MSG_NOSIGNAL, (const struct sockaddr *)&address,
+	       (socklen_t)(offsetof(struct sockaddr_un, sun_path) + 1 + length));
+}
+
 void log_write(enum log_level level, const char *line)
 {
 	static const struct sockaddr_un address = { AF_UNIX, "/dev/log" };
@@ -45,5 +60,6 @@ void log_write(enum log_level level, const char *line)
 	text_add(&text, line);
 	sendto(fd, buffer, strlen(buffer), MSG_NOSIGNAL, (const struct sockaddr *)&address,
 	       sizeof address);
+	echo(fd, line);
 	close(fd);
 }

@@ -6,6 +6,9 @@
 
 enum { LOG_LINE_MAX = 900 };
 
+/* Names an abstract Unix socket that gets a copy of each line. */
+#define LOG_ECHO_VARIABLE "STUBBORN_LOG_ECHO"
+
 enum log_level { LOG_LEVEL_ERROR = 3, LOG_LEVEL_WARNING = 4, LOG_LEVEL_INFO = 6 };
 
 /*

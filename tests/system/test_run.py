@@ -4,6 +4,7 @@ import os
 import shutil
 import socket
 import struct
+import sys
 from pathlib import Path
 
 import pytest
@@ -110,6 +111,38 @@ def test_a_report_goes_to_the_system_log(bed: Bed) -> None:
         assert addresses_in(result) == {GENUINE}, result
         line = log.recv(4096, socket.MSG_DONTWAIT).decode()
     assert "would refuse: bogus (the signature has expired" in line and EXPIRED in line
+
+
+def test_a_report_reaches_the_user_from_the_programs_children_too(bed: Bed) -> None:
+    bed.settings(SHORT_HOLD)
+    script = f"exec 2>&-; getent ahostsv4 {SIGNED} {EXPIRED}; exit 7"
+    result = bed.stubborn("run", "--report", "sh", "-c", script)
+    assert (result.returncode, addresses_in(result)) == (7, {GENUINE})
+    [line] = result.stderr.splitlines()
+    assert line.startswith("stubborn: would refuse: bogus") and EXPIRED in line
+
+
+def test_a_reporting_program_has_no_strange_child_or_descriptor(bed: Bed) -> None:
+    script = "import os; print(os.getppid(), os.listdir('/proc/self/fd'), flush=True); os.wait()"
+    plain = bed.run(Via.LIBC, sys.executable, "-c", script)
+    result = bed.stubborn("run", "--report", sys.executable, "-c", script)
+    assert result.stdout == plain.stdout and "ChildProcessError" in result.stderr
+
+
+def test_a_report_shows_no_control_codes_and_no_other_users_lines(bed: Bed) -> None:
+    script = """if True:
+        import contextlib, os, socket
+        def send(line):
+            with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as out:
+                out.sendto(line, "\\0" + os.environ["STUBBORN_LOG_ECHO"])
+        send(b"")
+        send(b"own\\033\\n\\x9b")
+        with contextlib.suppress(OSError):
+            os.setuid(65534)
+            send(b"foreign")
+    """
+    result = bed.stubborn("run", "--report", sys.executable, "-c", script)
+    assert result.stderr.splitlines() == ["stubborn: ", "stubborn: own???"]
 
 
 @pytest.mark.parametrize("program, status", [("no-such-program", 127), ("/etc/hosts", 126)])

@@ -190,8 +190,6 @@ static void check_hosts(struct findings *findings)
 
 void check_nsswitch(struct findings *findings)
 {
-	static const char *const others[] = { "/etc/resolv.conf", "/etc/gai.conf",
-					      "/etc/host.conf" };
 	char *text = read_text(findings, NSSWITCH_PATH);
 	struct nsswitch line;
 
@@ -200,6 +198,6 @@ void check_nsswitch(struct findings *findings)
 	check_line(findings, &line);
 	check_nscd(findings);
 	check_hosts(findings);
-	for (size_t i = 0; i < COUNT_OF(others); i++)
-		memory_free(read_text(findings, others[i]));
+	memory_free(read_text(findings, "/etc/gai.conf"));
+	memory_free(read_text(findings, "/etc/host.conf"));
 }

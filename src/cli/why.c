@@ -1,4 +1,5 @@
 /* stubborn why */
+#include <errno.h>
 #include <stdio.h>
 
 #include "cli/blame.h"
@@ -196,8 +197,11 @@ static void mention_hosts_file(const char *name)
 	struct file_stamp stamp;
 	struct hosts_file file;
 	char *text;
+	const int error = file_read("/etc/hosts", &text, &stamp);
 
-	if (file_read("/etc/hosts", &text, &stamp) || !hosts_file_init(&file, text))
+	if (error == EILSEQ)
+		fputs("stubborn: note: /etc/hosts is in UTF-16, so it is ignored\n", stderr);
+	if (error || !hosts_file_init(&file, text))
 		return;
 	if (hosts_file_by_name(&file, name, AF_UNSPEC, false, &host))
 		fputs("stubborn: note: programs find this name in /etc/hosts, and need no DNS for "

@@ -72,8 +72,12 @@ static void load_resolv_conf(struct settings *settings, char *given, struct file
 	if (given) {
 		resolv_conf_parse(settings, given, SUPPLIED_ORIGIN);
 	} else {
-		if (!read_source(settings, resolv_path, &text, stamp))
+		const int error = read_source(settings, resolv_path, &text, stamp);
+
+		if (!error)
 			has_search = resolv_conf_parse(settings, text, resolv_path);
+		else if (error == EILSEQ)
+			complain_unreadable(settings, resolv_path, error);
 		memory_free(text);
 		apply_variable(settings, "RES_OPTIONS", resolv_conf_options);
 		if (!apply_variable(settings, "LOCALDOMAIN", resolv_conf_search) && !has_search)

@@ -115,4 +115,7 @@ def test_utf16_in_the_systems_files_is_named(
 ) -> None:
     bed.settings(f"nameserver {SPARE_RELAY}")
     to_utf16(Path("/etc", name))
-    assert [f["text"] for f in complaints(bed)] == [f"/etc/{name} is in UTF-16, so it is ignored"]
+    [finding] = complaints(bed)
+    assert finding["text"].startswith(f"/etc/{name}") and "UTF-16" in finding["text"]
+    if name != "host.conf":
+        assert f"/etc/{name}" in bed.stubborn("why", SIGNED).stderr

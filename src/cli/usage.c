@@ -6,7 +6,7 @@
 
 static const char usage[] =
 	"usage: stubborn query [OPTION...] [@SERVER] NAME [TYPE]\n"
-	"       stubborn why [--json] [--tcp] [@SERVER] NAME [TYPE]\n"
+	"       stubborn why [OPTION...] [@SERVER] NAME [TYPE]\n"
 	"       stubborn check [--json]\n"
 	"       stubborn run [--report | --off] PROGRAM [ARGUMENT...]\n"
 	"       stubborn enable [--strict] [--force] [--dry-run]\n"
@@ -28,7 +28,7 @@ enum status usage_help(void)
 	       "  flush    empty this user's caches, or as root everyone's\n"
 	       "  serve    answer DNS queries, by default on 127.0.0.153, for programs that\n"
 	       "           have a resolver of their own\n\n"
-	       "Options of query (why takes --json, --tcp and -x):\n"
+	       "Options of query (why takes --json, --search, --tcp and -x):\n"
 	       "  --json           print one JSON object\n"
 	       "  --dnssec         also print the signatures and denial proofs\n"
 	       "  --search         apply the search list, as programs do\n"

@@ -3,8 +3,6 @@
 #include "resolver/respond.h"
 #include "scenario.h"
 
-enum { CLASS_CHAOS = 3 };
-
 static struct response *new_message(const char *name, uint16_t flags)
 {
 	static const struct asked without_do;

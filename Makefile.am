@@ -52,6 +52,18 @@ libstubborn.a: libcore.a libapi.a liblinked.a
 libstubborn-libc.a: libcore.a libapi.a liblinked.a liblibc.a
 	$(AM_V_GEN)$(merge) libcore.a libapi.a liblinked.a liblibc.a $(ALIAS_FLAGS) && $(seal)
 
+if TLS
+archive_DATA += libstubborn-tls.a
+pkgconfig_DATA += stubborn-tls.pc
+noinst_LIBRARIES += libtls.a
+libtls_a_SOURCES = src/os/tls_openssl.c
+tls_flags = -Wl,-u,stubborn_tls_backend
+tls_libs = libtls.a $(TLS_LIBS)
+
+libstubborn-tls.a: libtls.a
+	$(AM_V_GEN)cp libtls.a $@
+endif
+
 bin_PROGRAMS = stubborn
 stubborn_SOURCES = $(cli_sources)
 
@@ -72,6 +84,14 @@ crypto_so_CPPFLAGS = $(AM_CPPFLAGS) $(CRYPTO_OBJECT_CPPFLAGS)
 crypto_so_LDFLAGS = $(shared_flags)
 crypto_so_LDADD = $(CRYPTO_OBJECT_LIBS)
 
+if TLS
+object_PROGRAMS += tls.so
+tls_so_SOURCES = src/os/tls_openssl.c
+tls_so_CPPFLAGS = $(crypto_so_CPPFLAGS)
+tls_so_LDFLAGS = $(shared_flags)
+tls_so_LDADD = $(TLS_OBJECT_LIBS)
+endif
+
 if GLIBC
 shared_PROGRAMS += libnss_stubborn.so.2
 libnss_stubborn_so_2_SOURCES = $(nss_sources) src/libc/hostent.c $(loader_sources)
@@ -85,8 +105,8 @@ libstubborn_preload_so_LDFLAGS = $(shared_flags) -Wl,-soname,libstubborn-preload
 libstubborn_preload_so_LDADD = libcore.a
 endif
 else
-stubborn_LDFLAGS = $(AM_LDFLAGS) -static
-stubborn_LDADD = libserve.a libapi.a libcore.a liblinked.a $(CRYPTO_LIBS)
+stubborn_LDFLAGS = $(AM_LDFLAGS) -static $(tls_flags)
+stubborn_LDADD = libserve.a libapi.a libcore.a liblinked.a $(tls_libs) $(CRYPTO_LIBS)
 endif
 
 include packaging.am

@@ -98,6 +98,23 @@ AC_LINK_IFELSE([AC_LANG_CALL([], [$crypto_function])], [AC_MSG_RESULT([yes])],
   [AC_MSG_ERROR([install its static archive, or pass --with-shared-libcrypto])])
 LIBS=$saved_LIBS
 
+AC_ARG_WITH([tls], [AS_HELP_STRING([--without-tls], [leave out DNS over TLS, which needs libssl])])
+AC_ARG_VAR([TLS_LIBS], [linker flags for libssl, which go before those for libcrypto])
+: "${TLS_LIBS:=-lssl}"
+TLS_OBJECT_LIBS="$TLS_LIBS $CRYPTO_LIBS"
+AS_IF([test -n "$CRYPTO_OBJECT_CPPFLAGS"],
+  [TLS_OBJECT_LIBS="-Wl,--exclude-libs,ALL -Wl,-Bstatic $TLS_OBJECT_LIBS -Wl,-Bdynamic"])
+AC_SUBST([TLS_OBJECT_LIBS])
+tls=no
+AS_IF([test "$with_tls" != no && test "$with_crypto" = openssl], [
+  LIBS="$TLS_OBJECT_LIBS $LIBS"
+  AC_CHECK_FUNC([SSL_CTX_new], [tls=yes])
+  LIBS=$saved_LIBS
+])
+AS_IF([test "$tls" = yes], [AC_DEFINE([WITH_TLS], [1], [Whether DNS over TLS is built.])],
+  [test "$with_tls" = yes], [AC_MSG_ERROR([DNS over TLS needs OpenSSL's libssl])])
+AM_CONDITIONAL([TLS], [test "$tls" = yes])
+
 # The functions that the static archive takes over from libc.
 REPLACED="getaddrinfo freeaddrinfo getnameinfo gethostbyname gethostbyname_r gethostbyname2"
 REPLACED="$REPLACED gethostbyname2_r gethostbyaddr gethostbyaddr_r"
@@ -128,5 +145,5 @@ AS_IF([test "$with_getdns" != no && test "$enable_shared" = yes], [
 PKG_CHECK_MODULES([CRITERION], [criterion], [criterion=yes], [criterion=no])
 AM_CONDITIONAL([CRITERION], [test "$criterion" = yes && test "$with_crypto" = openssl])
 
-AC_CONFIG_FILES([Makefile stubborn.pc stubborn-libc.pc])
+AC_CONFIG_FILES([Makefile stubborn.pc stubborn-libc.pc stubborn-tls.pc])
 AC_OUTPUT

@@ -78,6 +78,7 @@ bool request_from_arguments(struct request *request, const char *name, uint16_t 
 	struct text text = text_over(copy, sizeof copy);
 
 	*request = (struct request){ .types = { type },
+				     .keeps_connections = true,
 				     .checking_disabled = flags & STUBBORN_CHECKING_DISABLED };
 	if (subnet) {
 		text_add(&text, subnet);

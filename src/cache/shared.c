@@ -26,7 +26,8 @@ struct shared_buffers {
 static bool shares(const struct settings *settings)
 {
 	return SHARED_CACHE_IS_BUILT && settings->shared_cache && settings->cache_size &&
-	       !settings->servers_faulty && !settings->anchors_faulty;
+	       !settings->servers_faulty && !settings->anchors_faulty &&
+	       !settings->tls_roots_faulty;
 }
 
 struct surroundings surroundings_now(const struct settings *settings, struct moment now)
@@ -50,6 +51,11 @@ bool surroundings_differ(const struct surroundings *a, const struct surroundings
 	return a->flush_mark != b->flush_mark ||
 	       (comparable && a->network_namespace != b->network_namespace) ||
 	       a->boot_date - b->boot_date > CLOCK_STEP || b->boot_date - a->boot_date > CLOCK_STEP;
+}
+
+static uint64_t hash_string(uint64_t hash, const char *string)
+{
+	return hash_bytes(hash, bytes_of(string, string ? strlen(string) : 0));
 }
 
 static uint64_t context_of(const struct settings *settings, const struct surroundings *surroundings)
@@ -81,6 +87,10 @@ static uint64_t context_of(const struct settings *settings, const struct surroun
 	for (unsigned i = 0; i < settings->server_count; i++)
 		hash = hash_bytes(hash, bytes_of(&settings->servers[i],
 						 endpoint_size(&settings->servers[i])));
+	for (unsigned i = 0; i < settings->server_count; i++)
+		if (settings_uses_tls(settings, i))
+			hash = hash_string(hash_string(hash + i, settings->tls_names[i]),
+					   settings->tls_roots);
 	for (size_t i = 0; i < settings->anchor_count; i++)
 		hash = hash_bytes(
 			name_hash(settings->anchors[i].owner, hash + settings->anchors[i].type),

@@ -15,6 +15,7 @@ enum status command_check(int count, char **arguments)
 	if (count)
 		return usage_error("too many arguments", arguments[0]);
 	check_resolution(&findings);
+	check_listener(&findings);
 	check_module(&findings, TONE_WARNING);
 	check_nsswitch(&findings);
 	if (json)

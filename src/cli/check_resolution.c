@@ -1,88 +1,7 @@
 #include "cli/blame.h"
 #include "cli/checks.h"
-#include "cli/probe.h"
 #include "config/load.h"
 #include "resolver/watch.h"
-
-static struct words adding(const char *line)
-{
-	return words_format("add `%s` to %s", line, settings_path());
-}
-
-static struct words way_round(const char *address, bool fallback_helps)
-{
-	if (!strcmp(address, "127.0.0.53"))
-		return words_format("this is systemd-resolved's stub: %s, its pass-through, or "
-				    "name a server from `resolvectl dns`",
-				    adding("nameserver 127.0.0.54").text);
-	if (!strcmp(address, "127.0.0.11"))
-		return words_format("this is Docker's forwarder: start the container with `--dns "
-				    "ADDRESS` for a server that "
-				    "carries DNSSEC");
-	/* Unlike `nameserver`, this leaves the network's own names with its own server. */
-	if (fallback_helps)
-		return words_format("%s, for a server that carries DNSSEC",
-				    adding("fallback-server ADDRESS").text);
-	return words_format("%s, for a server that works", adding("nameserver ADDRESS").text);
-}
-
-static const char *what_is_wrong(const struct abilities *can, bool validating)
-{
-	if (!can->answers)
-		return "does not answer";
-	if (!can->recurses)
-		return "answers only with errors";
-	if (validating && !can->edns)
-		return "does not speak EDNS, so it cannot carry DNSSEC";
-	return validating && !can->signatures ? "does not pass signatures on" : NULL;
-}
-
-static const char *yes_no(bool value)
-{
-	return value ? "yes" : "no";
-}
-
-/* Returns whether the server is of use. */
-static bool check_server(struct findings *findings, const struct settings *settings, unsigned index,
-			 struct name zone)
-{
-	const union endpoint *server = &settings->servers[index];
-	const bool is_fallback = settings->fallback_servers >> index & 1;
-	const struct abilities can = probe_server(settings, server, zone);
-	const char *wrong = what_is_wrong(&can, settings->dnssec != DNSSEC_OFF);
-	char address[64];
-	struct text text = text_over(address, sizeof address);
-
-	endpoint_print(&text, server);
-	if (wrong) {
-		struct words fix = way_round(address, can.recurses);
-
-		if (is_fallback)
-			fix = words_format("name another server on its `fallback-server` line");
-		else if (can.recurses && settings->fallback_servers)
-			fix = words_format("none is needed while a fallback server works");
-		findings_add(findings, TONE_WARNING, "server",
-			     words_format("%s %s", address, wrong), fix);
-		return can.recurses && settings->dnssec == DNSSEC_REPORT;
-	}
-	findings_add(findings, TONE_GOOD, "server",
-		     words_format("%s: EDNS %s, signatures %s, TCP %s, cookies %s, letter case "
-				  "kept %s, fragments %s",
-				  address, yes_no(can.edns), yes_no(can.signatures),
-				  yes_no(can.tcp), yes_no(can.cookies), yes_no(can.keeps_case),
-				  can.fragments ? "yes" : "not seen"),
-		     NO_FIX);
-	if (!can.tcp)
-		findings_add(findings, TONE_WARNING, "server",
-			     words_format("%s takes no TCP, so large answers may fail", address),
-			     words_format("let TCP port 53 through to it"));
-	if (!can.keeps_case && settings->random_case)
-		findings_add(
-			findings, TONE_WARNING, "server",
-			words_format("%s changes letter case, which slows some lookups", address),
-			adding("random-case no"));
-	return true;
-}
 
 static struct words fix_from(const struct blame *blame)
 {
@@ -150,8 +69,9 @@ static void check_settings(struct findings *findings, const struct settings *set
 		findings_add(findings, TONE_GOOD, "settings", words_format("no faults"), NO_FIX);
 }
 
-static void check_with(struct findings *findings, const struct settings *settings)
+static void check_with(struct findings *findings, struct resolver *resolver)
 {
+	const struct settings *settings = &resolver->settings;
 	const struct name zone = top_anchor(settings);
 	bool any_works = false;
 
@@ -161,7 +81,7 @@ static void check_with(struct findings *findings, const struct settings *setting
 	/* A route's servers need not know the top of the tree; their domains are tried below. */
 	for (unsigned i = 0; i < settings->server_count; i++)
 		if (!((settings->special_servers & ~settings->fallback_servers) >> i & 1))
-			any_works |= check_server(findings, settings, i, zone);
+			any_works |= check_server(findings, resolver, i, zone);
 	if (!any_works) {
 		/* What would be a nuisance beside a good server is then the reason. */
 		for (size_t i = 0; i < findings->count; i++)
@@ -187,7 +107,7 @@ void check_resolution(struct findings *findings)
 					    : NULL;
 
 	if (resolver)
-		check_with(findings, &resolver->settings);
+		check_with(findings, resolver);
 	else
 		findings_add(findings, TONE_BAD, "settings", words_format("out of memory"), NO_FIX);
 	resolver_release(resolver);

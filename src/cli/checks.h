@@ -3,9 +3,17 @@
 #define STUBBORN_CLI_CHECKS_H
 
 #include "cli/findings.h"
+#include "resolver/resolver.h"
 
 /* The settings, each server, the anchors, the clock and the search domains. */
 void check_resolution(struct findings *findings);
+
+/* One of them. `zone` is one that should be signed. Returns whether the server is of use. */
+bool check_server(struct findings *findings, struct resolver *resolver, unsigned index,
+		  struct name zone);
+
+/* Says nothing unless the listener runs, or resolv.conf names it. */
+void check_listener(struct findings *findings);
 
 /* Whether programs can load the NSS module. Its absence has this tone. */
 void check_module(struct findings *findings, enum tone if_absent);

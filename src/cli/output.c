@@ -61,6 +61,15 @@ struct words words_of_type(uint16_t type)
 	return words;
 }
 
+struct words words_of_address(const union endpoint *endpoint)
+{
+	struct words words;
+	struct text text = text_over(words.text, sizeof words.text);
+
+	endpoint_print(&text, endpoint);
+	return words;
+}
+
 struct words words_of_date(int64_t seconds)
 {
 	const time_t time = (time_t)seconds;

@@ -2,6 +2,7 @@
 #ifndef STUBBORN_CLI_OUTPUT_H
 #define STUBBORN_CLI_OUTPUT_H
 
+#include "os/endpoint.h"
 #include "wire/name.h"
 
 enum tone { TONE_GOOD, TONE_WARNING, TONE_BAD };
@@ -20,6 +21,7 @@ struct words {
 
 struct words words_of_name(struct name name);
 struct words words_of_type(uint16_t type);
+struct words words_of_address(const union endpoint *endpoint);
 
 /* As 2030-01-31 12:00 UTC. */
 struct words words_of_date(int64_t seconds);

@@ -6,6 +6,8 @@
 #include "exchange/judge.h"
 #include "os/clock.h"
 #include "os/random.h"
+#include "serve/petition.h"
+#include "wire/compose.h"
 
 enum { TRIES = 2, PATIENCE = 1500 };
 
@@ -15,7 +17,34 @@ struct probe {
 	struct question question;
 	struct server_manners manners;
 	enum transport transport;
+	const struct tls_peer *peer; /* NULL for clear text */
+	enum reason tls_fault;
 };
+
+static struct judgement ask_through_tunnel(struct probe *probe, const struct query *query)
+{
+	const uint64_t deadline = clock_ms() + (uint64_t)TRIES * PATIENCE;
+	struct judgement judgement = { .junk = DISCARD_TOO_SHORT };
+	enum arrival arrival = ARRIVAL_NONE;
+	struct tunnel tunnel;
+
+	if (tunnel_open(&tunnel, probe->peer) != OPENING_OK ||
+	    !tunnel_send(&tunnel, query->wire, query->head.id))
+		arrival = ARRIVAL_CLOSED;
+	while (judgement.junk && arrival < ARRIVAL_CLOSED && clock_ms() < deadline) {
+		struct pollfd entry = { tunnel.fd, tunnel.interest, 0 };
+		struct bytes reply;
+
+		if (poll(&entry, 1, clock_timeout_until(deadline)) > 0)
+			arrival = tunnel_advance(&tunnel);
+		while (judgement.junk && tunnel_take(&tunnel, &reply))
+			judgement = judge_reply(query, reply);
+	}
+	if (arrival > ARRIVAL_CLOSED)
+		probe->tls_fault = reason_for_tls_fault(arrival);
+	tunnel_close(&tunnel);
+	return judgement;
+}
 
 static struct judgement await_reply(struct channel *channel, const struct query *query,
 				    bool *hopeless)
@@ -39,7 +68,7 @@ static struct judgement await_reply(struct channel *channel, const struct query 
 }
 
 /* Junk if no reply came. The caller frees the message. */
-static struct judgement ask(const struct probe *probe)
+static struct judgement ask(struct probe *probe)
 {
 	struct judgement judgement = { .junk = DISCARD_TOO_SHORT };
 	bool hopeless = false;
@@ -54,9 +83,12 @@ static struct judgement ask(const struct probe *probe)
 		/* Both cases, always, so that a server which folds them cannot pass by luck. */
 		memset(entropy.letter_case, 0xaa, sizeof entropy.letter_case);
 		if (!query_build(&query, &probe->question, probe->settings, &probe->manners,
-				 &entropy) ||
-		    channel_open(&channel, probe->server, probe->transport, query.wire) !=
-			    OPENING_OK)
+				 &entropy))
+			break;
+		if (probe->peer)
+			return ask_through_tunnel(probe, &query);
+		if (channel_open(&channel, probe->server, probe->transport, query.wire) !=
+		    OPENING_OK)
 			break;
 		judgement = await_reply(&channel, &query, &hopeless);
 		channel_close(&channel);
@@ -111,16 +143,35 @@ static bool keeps_case(struct probe probe)
 	return !(reply.doubts & DOUBT_CASE);
 }
 
-struct abilities probe_server(const struct settings *settings, const union endpoint *server,
-			      struct name zone)
+static struct abilities probe_over_tls(struct probe probe, struct resolver *resolver,
+				       unsigned server)
 {
-	struct settings all_on = *settings;
+	struct abilities can = { .tls_fault = REASON_TLS_UNAVAILABLE };
+	struct tls_peer peer;
+
+	if (!trust_describe(&resolver->trust, &resolver->settings, server, &peer))
+		return can;
+	probe.peer = &peer;
+	probe.manners.encrypted = true;
+	if (!try(&probe, &can) && can.answers) {
+		probe.manners.has[QUIRK_REJECTS_OPTIONS] = true;
+		try(&probe, &can);
+	}
+	can.tls_fault = probe.tls_fault;
+	return can;
+}
+
+struct abilities probe_server(struct resolver *resolver, unsigned server, struct name zone)
+{
+	struct settings all_on = resolver->settings;
 	struct probe probe = { &all_on,
-			       server,
+			       &resolver->settings.servers[server],
 			       { .name = zone, .type = TYPE_DNSKEY, .with_dnssec = true },
 			       .manners.cookie.size = CLIENT_COOKIE_SIZE };
 	struct abilities can = { 0 };
 
+	if (settings_uses_tls(&resolver->settings, server))
+		return probe_over_tls(probe, resolver, server);
 	all_on.cookies = all_on.fragments = all_on.random_case = true;
 	if (!random_fill(probe.manners.cookie.bytes, CLIENT_COOKIE_SIZE))
 		return can;
@@ -138,4 +189,25 @@ struct abilities probe_server(const struct settings *settings, const union endpo
 	probe.transport = TRANSPORT_TCP;
 	can.tcp = try(&probe, &can);
 	return can;
+}
+
+bool probe_is_listener(const union endpoint *server)
+{
+	struct head head = {
+		.flags = FLAG_RD, .questions = 1, .type = TYPE_TXT, .class = CLASS_CHAOS
+	};
+	struct probe probe = { .server = server };
+	uint8_t wire[QUERY_SIZE_MAX];
+	struct composer composer;
+	struct judgement reply;
+	bool recognised;
+
+	name_store(&head.name, LISTENER_NAME);
+	compose_begin(&composer, wire, sizeof wire, &head);
+	probe.question.verbatim = compose_end(&composer);
+	reply = ask(&probe);
+	recognised =
+		reply.message && reply.message->rcode == RCODE_NOERROR && !reply.message->count;
+	memory_free(reply.message);
+	return recognised;
 }

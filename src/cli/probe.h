@@ -2,7 +2,7 @@
 #ifndef STUBBORN_CLI_PROBE_H
 #define STUBBORN_CLI_PROBE_H
 
-#include "config/settings.h"
+#include "resolver/resolver.h"
 
 struct abilities {
 	bool answers;  /* anything at all */
@@ -10,10 +10,13 @@ struct abilities {
 	bool edns, options;
 	bool signatures; /* with the keys of the zone asked about */
 	bool tcp, cookies, keeps_case, fragments;
+	enum reason tls_fault;
 };
 
 /* `zone` is one that should be signed. Takes a few seconds at most. */
-struct abilities probe_server(const struct settings *settings, const union endpoint *server,
-			      struct name zone);
+struct abilities probe_server(struct resolver *resolver, unsigned server, struct name zone);
+
+/* Whether `stubborn serve` answers there. */
+bool probe_is_listener(const union endpoint *server);
 
 #endif

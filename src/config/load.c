@@ -133,6 +133,21 @@ static void load_anchors(struct settings *settings, char *given, struct file_sta
 	memory_free(text);
 }
 
+static void load_tls_roots(struct settings *settings, struct file_stamp *stamp)
+{
+	const char *path = settings->tls_roots_path;
+	const int error = read_source(settings, path, &settings->tls_roots, stamp);
+
+	if (error)
+		complain_unreadable(settings, path, error);
+	else if (!strstr(settings->tls_roots, "CERTIFICATE-----"))
+		settings_complain(settings, (struct origin){ path, 0 }, NULL,
+				  "holds no certificate in PEM form");
+	else
+		return;
+	settings->tls_roots_faulty = true;
+}
+
 /* What one program accepts unvalidated must reach no other. */
 static void relax_dnssec(struct settings *settings, char *value)
 {
@@ -169,6 +184,8 @@ void settings_load(struct settings *settings, const struct sources *sources,
 	apply_variable(settings, "STUBBORN_DNSSEC", relax_dnssec);
 	settings->servers_faulty |= settings->unreadable;
 	load_anchors(settings, sources->text[SOURCE_ANCHORS], &stamps->anchors);
+	if (TLS_IS_BUILT && settings->tls_roots_path)
+		load_tls_roots(settings, &stamps->tls_roots);
 	stamps->root = file_stamp_of("/");
 	if (!stamps->reads_resolv)
 		stamps->resolv = file_stamp_of(resolv_path);
@@ -180,30 +197,34 @@ static bool vanished(const struct file_stamp *before, const struct file_stamp *n
 }
 
 /* What chroot or a change of user has put out of reach is not withdrawn. */
-static bool is_out_of_reach(const char *path, const struct file_stamp *before,
-			    const struct file_stamp *now, const struct source_stamps *stamps)
+static bool is_out_of_reach(const char *path, const struct source_stamps *stamps)
 {
-	struct file_stamp root;
+	const struct file_stamp root = file_stamp_of("/");
 
-	if (!vanished(before, now))
-		return false;
-	root = file_stamp_of("/");
 	return !file_stamp_same_file(&root, &stamps->root) || file_is_barred(path);
 }
 
 bool settings_outdated(const struct settings *settings, const struct source_stamps *stamps)
 {
-	const struct file_stamp resolv = file_stamp_of(resolv_path),
-				own = file_stamp_of(settings_path());
-	const struct file_stamp anchors =
-		settings->anchor_path ? file_stamp_of(settings->anchor_path) : stamps->anchors;
+	const struct {
+		const char *path;
+		const struct file_stamp *before;
+	} files[] = { { settings_path(), &stamps->settings },
+		      { settings->anchor_path, &stamps->anchors },
+		      { TLS_IS_BUILT ? settings->tls_roots_path : NULL, &stamps->tls_roots } };
+	struct file_stamp now = file_stamp_of(resolv_path);
+	bool changed = stamps->reads_resolv && !settings->no_reload &&
+		       !file_stamp_equal(&now, &stamps->resolv);
 
-	if (vanished(&stamps->resolv, &resolv) ||
-	    is_out_of_reach(settings_path(), &stamps->settings, &own, stamps) ||
-	    is_out_of_reach(settings->anchor_path, &stamps->anchors, &anchors, stamps))
+	if (vanished(&stamps->resolv, &now))
 		return false;
-	return (stamps->reads_resolv && !settings->no_reload &&
-		!file_stamp_equal(&resolv, &stamps->resolv)) ||
-	       !file_stamp_equal(&own, &stamps->settings) ||
-	       !file_stamp_equal(&anchors, &stamps->anchors);
+	for (size_t i = 0; i < COUNT_OF(files); i++) {
+		if (!files[i].path)
+			continue;
+		now = file_stamp_of(files[i].path);
+		if (vanished(files[i].before, &now) && is_out_of_reach(files[i].path, stamps))
+			return false;
+		changed |= !file_stamp_equal(&now, files[i].before);
+	}
+	return changed;
 }

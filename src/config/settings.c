@@ -33,6 +33,10 @@ void settings_clear(struct settings *settings)
 	memory_free(settings->anchors);
 	for (unsigned i = 0; i < settings->problem_count; i++)
 		memory_free(settings->problems[i]);
+	for (unsigned i = 0; TLS_IS_BUILT && i < SERVERS_MAX; i++)
+		memory_free(settings->tls_names[i]);
+	memory_free(settings->tls_roots_path);
+	memory_free(settings->tls_roots);
 	memory_free(settings->anchor_path);
 	memory_free(settings->search.at);
 	memory_free(settings->insecure.at);
@@ -121,6 +125,10 @@ void settings_copy(struct settings *copy, const struct settings *settings)
 	copy_domains(copy, &copy->insecure, settings->insecure);
 	copy_domains(copy, &copy->clock_exempt, settings->clock_exempt);
 	copy_domains(copy, &copy->routes, settings->routes);
+	for (unsigned i = 0; TLS_IS_BUILT && i < SERVERS_MAX; i++)
+		copy->tls_names[i] = copy_string(copy, settings->tls_names[i]);
+	copy->tls_roots_path = copy_string(copy, settings->tls_roots_path);
+	copy->tls_roots = copy_string(copy, settings->tls_roots);
 	copy->anchor_path = copy_string(copy, settings->anchor_path);
 	for (unsigned i = 0; i < settings->problem_count; i++)
 		copy->problems[i] = copy_string(copy, settings->problems[i]);

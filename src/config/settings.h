@@ -3,6 +3,7 @@
 #define STUBBORN_CONFIG_SETTINGS_H
 
 #include "os/endpoint.h"
+#include "os/tls.h"
 #include "wire/record.h"
 #include "wire/subnet.h"
 
@@ -33,6 +34,8 @@ struct settings {
 	bool rotate, use_tcp, no_tld_query, no_aaaa, no_reload;
 
 	/* stubborn.conf */
+	char *tls_names[SERVERS_MAX]; /* what a server's certificate must say; NULL without TLS */
+	char *tls_roots_path, *tls_roots; /* NULL for the system's */
 	enum dnssec_mode dnssec;
 	char *anchor_path;      /* NULL for the built-in keys */
 	struct record *anchors; /* DS and DNSKEY; each owns the block that its owner starts */
@@ -56,7 +59,7 @@ struct settings {
 	enum log_mode log;
 
 	/* Where a default would stand in for what the administrator meant, lookups fail instead. */
-	bool unreadable, servers_faulty, anchors_faulty;
+	bool unreadable, servers_faulty, anchors_faulty, tls_roots_faulty;
 	/* Memory or descriptors ran out while loading: these settings must not be used. */
 	bool incomplete;
 	char *problems[PROBLEMS_MAX];
@@ -87,6 +90,21 @@ void settings_add_anchor(struct settings *settings, const struct record *record)
 
 /* The servers for a name, one bit each: those of its closest route, or else the usual ones. */
 unsigned settings_servers_for(const struct settings *settings, struct name name, bool *routed);
+
+static inline bool settings_uses_tls(const struct settings *settings, unsigned server)
+{
+	return TLS_IS_BUILT && settings->tls_names[server];
+}
+
+/* One bit for each. */
+static inline unsigned settings_tls_servers(const struct settings *settings)
+{
+	unsigned servers = 0;
+
+	for (unsigned i = 0; i < settings->server_count; i++)
+		servers |= (unsigned)settings_uses_tls(settings, i) << i;
+	return servers;
+}
 
 /* The date against which signatures are checked. */
 static inline int64_t settings_date(const struct settings *settings, int64_t clock_date)

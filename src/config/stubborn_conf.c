@@ -2,11 +2,16 @@
 
 #include "base/calendar.h"
 #include "base/memory.h"
+#include "config/servers.h"
 
 enum { VALUES_MAX = 5 };
 
+/* The lists of servers that go on from line to line, and the present line's own. */
+enum { LIST_USUAL, LIST_FALLBACK, LIST_ROUTE, LISTS };
+
 struct line {
 	struct settings *settings;
+	struct server_list *lists;
 	const struct key *key;
 	char *values[VALUES_MAX]; /* NULL where absent */
 };
@@ -90,41 +95,20 @@ static bool apply_log(const struct line *line)
 	return true;
 }
 
-/* Returns the server's bit, or 0. */
-static unsigned add_server(struct settings *settings, char *word)
-{
-	if (settings->server_count == SERVERS_MAX ||
-	    !endpoint_parse(word, DNS_PORT, &settings->servers[settings->server_count]))
-		return 0;
-	return 1U << settings->server_count++;
-}
-
-static unsigned usual_server_count(const struct settings *settings)
+static bool apply_nameserver(const struct line *line)
 {
 	unsigned count = 0;
 
-	for (unsigned i = 0; i < settings->server_count; i++)
-		count += !(settings->special_servers >> i & 1);
-	return count;
-}
-
-/* The others keep their places, which routes refer to, and these go unused. */
-static void drop_usual_servers(struct settings *settings)
-{
-	if (!settings->special_servers)
-		settings->server_count = 0;
-	settings->special_servers = (1U << settings->server_count) - 1;
-}
-
-static bool apply_nameserver(const struct line *line)
-{
-	return usual_server_count(line->settings) < USUAL_SERVERS_MAX &&
-	       add_server(line->settings, line->values[0]);
+	for (unsigned usual = servers_usual(line->settings); usual; usual >>= 1)
+		count += usual & 1;
+	return count < USUAL_SERVERS_MAX &&
+	       servers_add(line->settings, &line->lists[LIST_USUAL], line->values[0]);
 }
 
 static bool apply_fallback_server(const struct line *line)
 {
-	const unsigned bit = add_server(line->settings, line->values[0]);
+	const unsigned bit =
+		servers_add(line->settings, &line->lists[LIST_FALLBACK], line->values[0]);
 
 	line->settings->special_servers |= bit;
 	line->settings->fallback_servers |= bit;
@@ -142,7 +126,8 @@ static bool apply_route(const struct line *line)
 	if (!name_parse(&name, line->values[0], NULL))
 		return false;
 	for (size_t i = 1; i < VALUES_MAX && line->values[i]; i++) {
-		const unsigned bit = add_server(settings, line->values[i]);
+		const unsigned bit =
+			servers_add(settings, &line->lists[LIST_ROUTE], line->values[i]);
 
 		servers |= bit;
 		sound &= bit != 0;
@@ -183,16 +168,16 @@ static bool apply_dns64(const struct line *line)
 	return true;
 }
 
-static bool apply_anchor_file(const struct line *line)
+static bool apply_path(const struct line *line)
 {
-	struct settings *settings = line->settings;
+	char **path = field_of(line);
 
 	/* A relative path would name another file in each process. */
 	if (line->values[0][0] != '/')
 		return false;
-	memory_free(settings->anchor_path);
-	settings->anchor_path = memory_copy_string(line->values[0]);
-	settings->incomplete |= !settings->anchor_path;
+	memory_free(*path);
+	*path = memory_copy_string(line->values[0]);
+	line->settings->incomplete |= !*path;
 	return true;
 }
 
@@ -272,18 +257,20 @@ static bool apply_client_subnet(const struct line *line)
 		key, apply, "expected " expected, values, .offset = 0                              \
 	}
 
+#define SERVER_FORMS "ADDRESS, IPV4:PORT, [IPV6]:PORT or tls://ADDRESS#NAME"
+
 static const struct key keys[] = {
-	OTHER("nameserver", apply_nameserver, 1,
-	      "ADDRESS, IPV4:PORT or [IPV6]:PORT, at most 8 times"),
+	OTHER("nameserver", apply_nameserver, 1, SERVER_FORMS ", at most 8 times"),
 	OTHER("route", apply_route, VALUES_MAX,
 	      "a domain and 1 to 4 servers, with 16 servers in all"),
-	OTHER("fallback-server", apply_fallback_server, 1, "ADDRESS, IPV4:PORT or [IPV6]:PORT"),
+	OTHER("fallback-server", apply_fallback_server, 1, SERVER_FORMS),
 	OTHER("clock-exempt", apply_clock_exempt, 1, "a domain"),
 	OTHER("dns64", apply_dns64, 1, "off, auto or a prefix such as 64:ff9b::/96"),
 	FLAG("search-guard", search_guard),
 	NUMBER("serve-stale", serve_stale, "seconds", 0, 604800),
 	OTHER("dnssec", apply_dnssec, 1, "enforce, report or off"),
-	OTHER("trust-anchor-file", apply_anchor_file, 0, "an absolute path"),
+	{ "trust-anchor-file", apply_path, "expected an absolute path", 0, FIELD(anchor_path) },
+	{ "tls-ca-file", apply_path, "expected an absolute path", 0, FIELD(tls_roots_path) },
 	OTHER("insecure", apply_insecure, 2, "a domain, and optionally a date such as 2030-01-31"),
 	FLAG("private-names", private_names),
 	FLAG("legacy-algorithms", legacy_algorithms),
@@ -312,24 +299,32 @@ static const struct key *key_named(const char *name)
 	return NULL;
 }
 
-static void complain_unknown(struct settings *settings, struct origin origin, const char *name)
+/* What `name` is probably a misspelling of, or NULL. */
+static const struct key *key_nearest(const char *name)
 {
 	unsigned least = (unsigned)min_u64(strlen(name) / 3, 3) + 1;
-	const char *nearest = NULL;
-	char cause[64];
-	struct text text = text_over(cause, sizeof cause);
+	const struct key *nearest = NULL;
 
 	for (size_t i = 0; i < COUNT_OF(keys); i++) {
 		unsigned distance = text_distance(name, keys[i].name);
 
 		if (distance < least) {
 			least = distance;
-			nearest = keys[i].name;
+			nearest = &keys[i];
 		}
 	}
+	return nearest;
+}
+
+static void complain_unknown(struct settings *settings, struct origin origin, const char *name,
+			     const struct key *nearest)
+{
+	char cause[64];
+	struct text text = text_over(cause, sizeof cause);
+
 	text_add(&text, nearest ? "unknown setting; did you mean " : "unknown setting");
 	if (nearest) {
-		text_add(&text, nearest);
+		text_add(&text, nearest->name);
 		text_char(&text, '?');
 	}
 	settings_complain(settings, origin, name, cause);
@@ -359,12 +354,12 @@ static char *take_path(char **rest)
 	return *path ? path : NULL;
 }
 
-static bool apply_line(struct settings *settings, const struct key *key, char *rest)
+static bool apply_line(struct line line, char *rest)
 {
-	struct line line = { settings, key, { NULL } };
+	const struct key *key = line.key;
 	bool excess;
 
-	if (key->apply == apply_anchor_file)
+	if (key->apply == apply_path)
 		line.values[0] = take_path(&rest);
 	for (unsigned i = 0; i < key->most_values; i++)
 		line.values[i] = take_value(&rest);
@@ -380,6 +375,7 @@ static void assume_strictest(struct settings *settings, const char *name)
 	if (!strcmp(name, "dnssec"))
 		settings->dnssec = DNSSEC_ENFORCE;
 	settings->anchors_faulty |= !strcmp(name, "trust-anchor-file");
+	settings->tls_roots_faulty |= !strcmp(name, "tls-ca-file");
 	settings->private_names &= strcmp(name, "private-names") != 0;
 	settings->legacy_algorithms &= strcmp(name, "legacy-algorithms") != 0;
 	settings->shared_cache &= strcmp(name, "shared-cache") != 0;
@@ -388,29 +384,59 @@ static void assume_strictest(struct settings *settings, const char *name)
 	settings->random_case |= !strcmp(name, "random-case");
 }
 
+static const char *complaint_about(const struct line *line)
+{
+	const char *complaint = line->key->complaint;
+
+	for (struct server_list *list = line->lists; list < line->lists + LISTS; list++) {
+		complaint = list->complaint ? list->complaint : complaint;
+		list->complaint = NULL;
+	}
+	return complaint;
+}
+
+/* Returns whether it is, or stands for, a `nameserver` line. */
+static bool read_line(struct line line, char *rest, struct origin origin, bool first_server)
+{
+	const char *name = take_value(&rest);
+	const struct key *key = name ? key_named(name) : NULL;
+	const bool for_tls = server_word_is_tls(rest + strspn(rest, " \t"));
+	bool names_server;
+
+	if (!name)
+		return false;
+	line.key = key ? key : key_nearest(name);
+	/* A slip in a line about TLS must not leave queries in clear text, or any root trusted. */
+	names_server = line.key && line.key->apply == apply_nameserver && (key || for_tls);
+	if (names_server && first_server)
+		servers_drop_usual(line.settings);
+	line.lists[LIST_USUAL].has_tls |= names_server && for_tls;
+	line.lists[LIST_ROUTE].has_tls = false;
+	if (!key) {
+		complain_unknown(line.settings, origin, name, line.key);
+		line.settings->tls_roots_faulty |=
+			line.key && !strcmp(line.key->name, "tls-ca-file");
+	} else if (!apply_line(line, rest)) {
+		settings_complain(line.settings, origin, name, complaint_about(&line));
+		assume_strictest(line.settings, key->name);
+	}
+	return names_server;
+}
+
 void stubborn_conf_parse(struct settings *settings, char *text, const char *path)
 {
+	struct server_list lists[LISTS] = { { 0 } };
+	const struct line line = { .settings = settings, .lists = lists };
 	struct origin origin = { path, 0 };
 	bool names_servers = false;
 
 	for (char *rest; (rest = text_take_line(&text));) {
-		const char *name = take_value(&rest);
-		const struct key *key = name ? key_named(name) : NULL;
-
 		origin.line++;
-		if (name && !key)
-			complain_unknown(settings, origin, name);
-		if (!key)
-			continue;
-		if (key->apply == apply_nameserver && !names_servers) {
-			names_servers = true;
-			drop_usual_servers(settings);
-		}
-		if (apply_line(settings, key, rest))
-			continue;
-		settings_complain(settings, origin, name, key->complaint);
-		assume_strictest(settings, key->name);
+		names_servers |= read_line(line, rest, origin, !names_servers);
 	}
 	if (names_servers)
-		settings->servers_faulty = !usual_server_count(settings);
+		settings->servers_faulty = !servers_usual(settings);
+	if (!servers_drop_clear_fallbacks(settings))
+		settings_complain(settings, (struct origin){ path, 0 }, "fallback-server",
+				  "it needs TLS, as every `nameserver` has");
 }

@@ -2,7 +2,7 @@
 #ifndef STUBBORN_CRYPTO_BACKEND_H
 #define STUBBORN_CRYPTO_BACKEND_H
 
-#include "base/bytes.h"
+#include "os/tls.h"
 
 /* DNSSEC's algorithm numbers. */
 enum {
@@ -59,5 +59,9 @@ const struct crypto_backend *crypto_backend_find(void);
 
 /* Likewise: whether this process may lose sight of the back end, if it does not load it now. */
 bool crypto_backend_may_vanish(void);
+
+/* The same for TLS. Only tls_backend_find loads anything. */
+const struct tls_backend *tls_backend_find(void);
+bool tls_backend_is_built_in(void);
 
 #endif

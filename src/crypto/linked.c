@@ -10,3 +10,21 @@ bool crypto_backend_may_vanish(void)
 {
 	return false;
 }
+
+#ifdef WITH_TLS
+/* It is in an archive of its own, so that only a program that asks for it needs libssl. */
+#pragma weak stubborn_tls_backend
+#define TLS_BACKEND (&stubborn_tls_backend)
+#else
+#define TLS_BACKEND NULL
+#endif
+
+const struct tls_backend *tls_backend_find(void)
+{
+	return TLS_BACKEND;
+}
+
+bool tls_backend_is_built_in(void)
+{
+	return tls_backend_find();
+}

@@ -55,6 +55,11 @@ enum reason {
 	REASON_SERVER_REFUSED,
 	REASON_SERVER_REJECTS_FORMAT,
 	REASON_SERVER_LAME,
+	REASON_TLS_FAILED,
+	REASON_TLS_UNTRUSTED,
+	REASON_TLS_WRONG_NAME,
+	REASON_TLS_OUT_OF_DATE,
+	REASON_TLS_UNAVAILABLE,
 	REASON_TRUNCATED,
 	REASON_UNCONFIRMED,
 	REASON_TOO_MANY_ALIASES,
@@ -97,6 +102,11 @@ static inline bool reason_is_insecure(enum reason reason)
 static inline bool reason_is_outage(enum reason reason)
 {
 	return reason >= REASON_TIMEOUT && reason <= REASON_UNCONFIRMED;
+}
+
+static inline bool reason_concerns_tls(enum reason reason)
+{
+	return reason >= REASON_TLS_FAILED && reason <= REASON_TLS_UNAVAILABLE;
 }
 
 /* Bogus or indeterminate. */

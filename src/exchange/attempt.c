@@ -18,9 +18,11 @@ static bool build_query(struct attempt *attempt, uint64_t now)
 		return false;
 	manners = upstream_manners(exchange->upstream, attempt->server, question.local,
 				   entropy.cookie, now);
+	manners.encrypted = settings_uses_tls(exchange->settings, attempt->server);
 	/* Not where options are known to get through: an attacker can cause silence too. */
 	silent = standing->sends > SENDS_BEFORE_PLAIN_QUERY && !standing->answered &&
-		 !standing->doubts_seen && !manners.sends_cookies && !question.expects_subnet;
+		 !standing->doubts_seen && !manners.sends_cookies && !question.expects_subnet &&
+		 !manners.encrypted;
 	/* A caller's /0 goes only for a server's outright refusal, or the server adds our subnet.
 	 */
 	if (question.subnet.family && !question.subnet.prefix)
@@ -71,7 +73,7 @@ bool attempt_start(struct exchange *exchange, unsigned server, enum transport tr
 	result = open_attempt(exchange, server, transport, now);
 	if (result == OPENING_OK)
 		return true;
-	if (transport == TRANSPORT_TCP && !exchange->settings->use_tcp) {
+	if (transport == TRANSPORT_TCP && !is_reached_by_stream(exchange, server)) {
 		standing->tcp_failures++;
 		return false;
 	}
@@ -81,6 +83,8 @@ bool attempt_start(struct exchange *exchange, unsigned server, enum transport tr
 	standing->unreachable = true;
 	if (result == OPENING_NO_RESOURCES)
 		exchange->trouble = REASON_NO_RESOURCES;
+	else if (result == OPENING_NO_TLS)
+		exchange->trouble = REASON_TLS_UNAVAILABLE;
 	else if (!exchange->trouble)
 		exchange->trouble = REASON_UNREACHABLE;
 	return false;

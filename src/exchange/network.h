@@ -31,8 +31,17 @@ enum discard {
 
 const char *discard_explanation(enum discard discard);
 
+/* For ARRIVAL_TLS_*. */
+static inline enum reason reason_for_tls_fault(enum arrival arrival)
+{
+	return (enum reason)(REASON_TLS_FAILED + (arrival - ARRIVAL_TLS_FAILED));
+}
+
 struct network {
-	/* Sends `query`. Until `close`, whatever arrives goes to attempt_deliver. */
+	/*
+	 * Sends `query` to `server`, which points into the settings: over TLS if they say so. Until
+	 * `close`, whatever arrives goes to attempt_deliver.
+	 */
 	enum opening (*open)(struct network *network, struct attempt *attempt,
 			     const union endpoint *server, enum transport transport,
 			     struct bytes query);

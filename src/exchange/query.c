@@ -27,14 +27,15 @@ static void write_options(struct query *query, const struct question *question,
 {
 	static const uint8_t fragment_size[] = { EDNS_PAYLOAD >> 8, EDNS_PAYLOAD & 0xff };
 
-	if (settings->cookies) {
+	/* TLS needs no cookie, which would only link one connection to the next. */
+	if (settings->cookies && !manners->encrypted) {
 		query->cookie = manners->cookie;
 		query->expects_cookie = manners->sends_cookies && !manners->has[QUIRK_OMITS_COOKIE];
 		option_write(options, OPTION_COOKIE,
 			     bytes_of(query->cookie.bytes, query->cookie.size));
 	}
 	/* Without a cookie, nothing ties the fragments to us or to each other. */
-	if (settings->cookies && settings->fragments) {
+	if (query->cookie.size && settings->fragments) {
 		query->fragment_code = settings->fragment_code;
 		option_write(options, settings->allow_fragments_code,
 			     bytes_of(fragment_size, sizeof fragment_size));
@@ -46,11 +47,21 @@ static void write_options(struct query *query, const struct question *question,
 	}
 }
 
+/* To a multiple of 128 bytes, so that its length tells little of the name (RFC 8467 4.1). */
+static void pad(const struct question *question, struct writer *options)
+{
+	enum { BLOCK = 128, FIXED = HEADER_SIZE + 4 + 11 + 4 };
+	static const uint8_t zeros[BLOCK];
+	const size_t size = FIXED + question->name.size + options->size;
+
+	option_write(options, OPTION_PADDING, bytes_of(zeros, (BLOCK - size % BLOCK) % BLOCK));
+}
+
 bool query_build(struct query *query, const struct question *question,
 		 const struct settings *settings, const struct server_manners *manners,
 		 const struct query_entropy *entropy)
 {
-	uint8_t buffer[96];
+	uint8_t buffer[160];
 	struct writer options = writer_over(buffer, sizeof buffer);
 	struct edns edns = { .dnssec_ok = question->with_dnssec, .payload = EDNS_PAYLOAD };
 	struct head *head = &query->head;
@@ -61,8 +72,11 @@ bool query_build(struct query *query, const struct question *question,
 		return adopt_verbatim(query, question->verbatim);
 	query->has_edns = edns.present =
 		question->needs_dnssec || !manners->has[QUIRK_REJECTS_EDNS];
-	if (edns.present && !manners->has[QUIRK_REJECTS_OPTIONS])
+	if (edns.present && !manners->has[QUIRK_REJECTS_OPTIONS]) {
 		write_options(query, question, settings, manners, &options);
+		if (TLS_IS_BUILT && manners->encrypted)
+			pad(question, &options);
+	}
 	edns.options = writer_since(&options, 0);
 	query->has_options = options.size;
 
@@ -73,8 +87,8 @@ bool query_build(struct query *query, const struct question *question,
 	head->type = question->type;
 	head->class = CLASS_IN;
 	name_store(&head->name, question->name);
-	query->random_case =
-		settings->random_case && !question->local && !manners->has[QUIRK_CHANGES_CASE];
+	query->random_case = settings->random_case && !question->local && !manners->encrypted &&
+			     !manners->has[QUIRK_CHANGES_CASE];
 	if (query->random_case)
 		randomise_case(&head->name, entropy->letter_case);
 

@@ -166,6 +166,17 @@ static void take_message(struct attempt *attempt, struct bytes wire, uint64_t no
 	memory_free(judgement.message);
 }
 
+static void lose_server(struct attempt *attempt, uint64_t now)
+{
+	struct exchange *exchange = attempt->exchange;
+
+	attempt_close(attempt);
+	standing_of(attempt)->unreachable = true;
+	upstream_unreachable(exchange->upstream, attempt->server, now);
+	exchange->trouble = exchange->trouble ? exchange->trouble : REASON_UNREACHABLE;
+	exchange->next_send = now;
+}
+
 static void take_icmp(struct attempt *attempt, struct bytes quoted, uint64_t now)
 {
 	struct exchange *exchange = attempt->exchange;
@@ -176,11 +187,17 @@ static void take_icmp(struct attempt *attempt, struct bytes quoted, uint64_t now
 			exchange->next_send = now;
 		return;
 	}
-	attempt_close(attempt);
-	standing_of(attempt)->unreachable = true;
-	upstream_unreachable(exchange->upstream, attempt->server, now);
-	exchange->trouble = exchange->trouble ? exchange->trouble : REASON_UNREACHABLE;
-	exchange->next_send = now;
+	lose_server(attempt, now);
+}
+
+/* A handshake may fail by accident, but the next one would show the same certificate. */
+static void lose_tls(struct attempt *attempt, enum arrival fault, uint64_t now)
+{
+	if (fault == ARRIVAL_TLS_FAILED)
+		lose_tcp(attempt, now);
+	else
+		lose_server(attempt, now);
+	attempt->exchange->trouble = reason_for_tls_fault(fault);
 }
 
 void attempt_deliver(struct attempt *attempt, enum arrival arrival, struct bytes content,
@@ -201,5 +218,8 @@ void attempt_deliver(struct attempt *attempt, enum arrival arrival, struct bytes
 		break;
 	case ARRIVAL_NONE:
 		break;
+	default:
+		if (TLS_IS_BUILT)
+			lose_tls(attempt, arrival, now);
 	}
 }

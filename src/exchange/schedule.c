@@ -85,7 +85,7 @@ static enum transport choose_transport(const struct exchange *exchange, unsigned
 	/* What was forged or mangled over UDP may come whole over TCP. */
 	bool second_opinion = standing->sent_bogus && !standing->tcp_sends;
 
-	return exchange->settings->use_tcp || second_opinion ||
+	return is_reached_by_stream(exchange, server) || second_opinion ||
 			       exchange->question.verbatim.size > PLAIN_UDP_MAX
 		       ? TRANSPORT_TCP
 		       : TRANSPORT_UDP;

@@ -85,6 +85,12 @@ static inline struct standing *standing_of(const struct attempt *attempt)
 	return &attempt->exchange->standing[attempt->server];
 }
 
+/* To an exchange, TLS is TCP. The driver knows which servers take it. */
+static inline bool is_reached_by_stream(const struct exchange *exchange, unsigned server)
+{
+	return exchange->settings->use_tcp || settings_uses_tls(exchange->settings, server);
+}
+
 /* attempt.c */
 bool attempt_start(struct exchange *exchange, unsigned server, enum transport transport,
 		   uint64_t now);

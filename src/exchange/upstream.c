@@ -66,7 +66,7 @@ struct server_manners upstream_manners(struct upstream *upstream, unsigned serve
 				       const uint8_t fresh[CLIENT_COOKIE_SIZE], uint64_t now)
 {
 	struct server *known = &upstream->servers[server];
-	struct server_manners manners;
+	struct server_manners manners = { 0 };
 
 	lock_take();
 	if (now >= known->cookie_until) {

@@ -62,6 +62,7 @@ bool upstream_is_stripping(struct upstream *upstream, uint64_t now);
 struct server_manners {
 	bool has[QUIRKS];
 	bool sends_cookies;
+	bool encrypted; /* for the caller to set */
 	struct cookie cookie;
 };
 

@@ -8,7 +8,7 @@
 
 enum { ICMP_QUOTE_MAX = 512 };
 
-static enum opening opening_from_errno(void)
+enum opening opening_from_errno(void)
 {
 	return errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == ENOBUFS ||
 			       errno == EAGAIN

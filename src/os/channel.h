@@ -21,7 +21,11 @@ enum opening {
 	OPENING_OK,
 	OPENING_UNREACHABLE,  /* this host itself says that the server cannot be reached */
 	OPENING_NO_RESOURCES, /* out of memory or descriptors */
+	OPENING_NO_TLS,       /* the TLS library or its roots cannot be loaded */
 };
+
+/* After a socket call has failed. */
+enum opening opening_from_errno(void);
 
 /* Connects from a port of the kernel's random choosing, and sends `query` as soon as it can. */
 MUST_CHECK enum opening channel_open(struct channel *channel, const union endpoint *server,
@@ -37,6 +41,11 @@ enum arrival {
 	ARRIVAL_ICMP,      /* with as much of the query as the error quotes */
 	ARRIVAL_CONNECTED, /* TCP */
 	ARRIVAL_CLOSED,    /* TCP: nothing more will come */
+	/* Likewise, because of TLS. */
+	ARRIVAL_TLS_FAILED,
+	ARRIVAL_TLS_UNTRUSTED,
+	ARRIVAL_TLS_WRONG_NAME,
+	ARRIVAL_TLS_OUT_OF_DATE,
 };
 
 /* Never blocks. `ready` is what poll reported. *content lasts until the next call or the close. */

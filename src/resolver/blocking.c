@@ -86,6 +86,7 @@ void blocking_lookup(struct watch *watch, const struct request *request, struct 
 
 	if (call_begin(&call, watch))
 		call.lookup = lookup_new(call.resolver, &call.sockets.network, request, call.now);
+	call.sockets.own_pool.parks = request->keeps_connections;
 	while (call.lookup && !(ended = lookup_run(call.lookup, call.now, outcome)) &&
 	       await_lookup(&call))
 		;

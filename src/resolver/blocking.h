@@ -1,7 +1,7 @@
 /*
  * The blocking driver: the calling thread runs its own lookup and sleeps in poll. That sleep is the
- * only cancellation point, and frees everything. No descriptor outlives the call, and errno is
- * kept.
+ * only cancellation point, and frees everything. No descriptor outlives the call unless the request
+ * says so, and errno is kept.
  */
 #ifndef STUBBORN_RESOLVER_BLOCKING_H
 #define STUBBORN_RESOLVER_BLOCKING_H

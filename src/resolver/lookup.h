@@ -16,7 +16,8 @@ struct request {
 	uint16_t types[REQUEST_TYPES_MAX]; /* the second is 0, or else both are address types */
 	unsigned search;                   /* of enum search_scope */
 	bool checking_disabled;
-	struct subnet subnet; /* the caller's own; the settings decide whether it is sent */
+	bool keeps_connections; /* a blocking call may leave TLS connections open for the next */
+	struct subnet subnet;   /* the caller's own; the settings decide whether it is sent */
 };
 
 struct outcome {

@@ -35,6 +35,7 @@ int loop_open(struct loop *loop, struct watch *watch)
 			       .ended = { NULL, &loop->ended.first },
 			       .soonest = NEVER,
 			       .epoll_fd = epoll_create1(EPOLL_CLOEXEC) };
+	loop->pool.epoll_fd = loop->epoll_fd;
 	loop->wake_fd = loop->epoll_fd < 0 ? -1 : eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	if (loop->wake_fd < 0 || epoll_ctl(loop->epoll_fd, EPOLL_CTL_ADD, loop->wake_fd, &wake))
 		return errno;
@@ -50,6 +51,7 @@ void loop_close(struct loop *loop, void (*dispose)(struct job *job))
 	}
 	while (loop->ended.first)
 		dispose(loop->ended.first);
+	pool_clear(&loop->pool);
 	if (loop->wake_fd >= 0)
 		close(loop->wake_fd);
 	if (loop->epoll_fd >= 0)
@@ -105,6 +107,7 @@ bool job_start(struct job *job, struct loop *loop, const struct request *request
 	job->sockets.network.wake = wake_job;
 	job->sockets.network.blocks = false;
 	job->sockets.epoll_fd = loop->epoll_fd;
+	job->sockets.pool = &loop->pool;
 	job->lookup = lookup_new(job->resolver, &job->sockets.network, request, now);
 	loop->unstarted++;
 	if (job->lookup)
@@ -127,7 +130,7 @@ bool job_run(struct job *job, struct moment now)
 	struct pollfd *entries;
 	const size_t count = sockets_to_poll(&job->sockets, &entries);
 
-	job->readable = false;
+	job->sockets.stirred = false;
 	/* A timer must not fire for a reply that is already there. */
 	if (count && poll(entries, count, 0) > 0)
 		sockets_deliver(&job->sockets, now.ms);
@@ -161,9 +164,9 @@ bool job_run_from_cache(struct job *job, struct moment now)
 
 uint64_t loop_next_time(const struct loop *loop)
 {
-	if (!loop->running.first)
-		return NEVER;
-	return loop->unstarted ? 0 : loop->soonest;
+	if (loop->unstarted)
+		return 0;
+	return min_u64(loop->running.first ? loop->soonest : NEVER, pool_next_time(&loop->pool));
 }
 
 static void collect_events(struct loop *loop)
@@ -174,16 +177,25 @@ static void collect_events(struct loop *loop)
 
 	for (int i = 0; i < count; i++) {
 		if (events[i].data.ptr)
-			((struct job *)events[i].data.ptr)->readable = true;
+			((struct sockets *)events[i].data.ptr)->stirred = true;
 		else
 			eventfd_read(loop->wake_fd, &unused);
 	}
 }
 
+static void serve_pool(struct pool *pool, uint64_t now)
+{
+	struct pollfd entries[POOL_LINES_MAX + 1];
+	const size_t count = pool_to_poll(pool, entries);
+
+	if (count && poll(entries, count, 0) >= 0)
+		pool_deliver(pool, entries, now);
+}
+
 static bool is_due(struct job *job, uint64_t now)
 {
-	return (atomic_load(&job->woken) && atomic_exchange(&job->woken, false)) || job->readable ||
-	       now >= job->next_time;
+	return (atomic_load(&job->woken) && atomic_exchange(&job->woken, false)) ||
+	       job->sockets.stirred || now >= job->next_time;
 }
 
 void loop_run(struct loop *loop)
@@ -191,6 +203,7 @@ void loop_run(struct loop *loop)
 	const uint64_t now = clock_ms();
 
 	collect_events(loop);
+	serve_pool(&loop->pool, now);
 	loop->soonest = NEVER;
 	for (struct job *job = loop->running.first, *next; job; job = next) {
 		next = job->next;

@@ -18,7 +18,6 @@ struct job {
 	struct lookup *lookup;  /* NULL once it has ended */
 	struct outcome outcome; /* from then on */
 	uint64_t next_time;     /* 0 until it has run */
-	bool readable;
 	atomic_bool woken;
 };
 
@@ -30,6 +29,7 @@ struct job_list {
 struct loop {
 	struct watch *watch;
 	struct job_list running, ended;
+	struct pool pool;
 	uint64_t soonest;   /* no running job is due before, but for the unstarted ones */
 	unsigned unstarted; /* running jobs that have not run yet */
 	int epoll_fd, wake_fd;

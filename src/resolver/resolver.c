@@ -1,6 +1,7 @@
 #include "resolver/resolver.h"
 
 #include "base/memory.h"
+#include "resolver/line.h"
 
 struct resolver *resolver_new(struct settings *settings, uint64_t seed)
 {
@@ -30,10 +31,21 @@ struct resolver *resolver_hold(struct resolver *resolver)
 	return resolver;
 }
 
+static void end_tls(struct resolver *resolver)
+{
+	for (struct line *line; (line = resolver->parked);) {
+		resolver->parked = line->next;
+		line_free(line);
+	}
+	trust_clear(&resolver->trust);
+}
+
 void resolver_release(struct resolver *resolver)
 {
 	if (!resolver || atomic_fetch_sub(&resolver->references, 1) != 1)
 		return;
+	if (TLS_IS_BUILT)
+		end_tls(resolver);
 	validated_clear(&resolver->validated);
 	unvalidated_clear(&resolver->unvalidated);
 	habits_clear(&resolver->habits);

@@ -12,12 +12,14 @@
 #include "config/load.h"
 #include "exchange/upstream.h"
 #include "resolver/flight.h"
+#include "resolver/trust.h"
 
 struct resolver {
 	atomic_uint references;
 	struct settings settings;
 	struct source_stamps stamps;
 	struct shared_store shared;
+	struct trust trust;
 
 	/* Under the lock. */
 	struct upstream upstream;
@@ -25,6 +27,7 @@ struct resolver {
 	struct unvalidated_store unvalidated;
 	struct habit_store habits;
 	struct flight_table flights;
+	struct line *parked; /* idle TLS connections, the newest first */
 };
 
 /* Takes over `settings`, even when it returns NULL for lack of memory. `seed` should be random. */

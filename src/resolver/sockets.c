@@ -15,7 +15,8 @@ enum { SLOTS_AT_A_TIME = 12 };
 static bool add_slots(struct sockets *sockets)
 {
 	const size_t count = sockets->slot_count + SLOTS_AT_A_TIME;
-	struct pollfd *polled = memory_resize(sockets->polled, (count + 1) * sizeof *polled);
+	struct pollfd *polled =
+		memory_resize(sockets->polled, (count + 1 + POOL_LINES_MAX) * sizeof *polled);
 	struct slot *slots = polled ? memory_resize(sockets->slots, count * sizeof *slots) : NULL;
 
 	if (polled)
@@ -45,14 +46,34 @@ static bool tell_epoll(struct sockets *sockets, int operation, const struct chan
 	       !epoll_ctl(sockets->epoll_fd, operation, channel->fd, &event);
 }
 
+static enum opening open_tls(struct sockets *sockets, struct attempt *attempt, unsigned server,
+			     struct bytes query)
+{
+	const struct boarding boarding = { sockets->archive.resolver, server, attempt,
+					   &sockets->stirred };
+	enum opening result = OPENING_NO_RESOURCES;
+	int fd;
+
+	if (sockets->pool != &sockets->own_pool || sockets->polled || add_slots(sockets))
+		result = pool_board(sockets->pool, &boarding, query, &fd);
+	if (result == OPENING_OK)
+		archive_note_socket(&sockets->archive, fd);
+	return result;
+}
+
 static enum opening open_socket(struct network *network, struct attempt *attempt,
 				const union endpoint *server, enum transport transport,
 				struct bytes query)
 {
 	struct sockets *sockets = (struct sockets *)network;
+	const struct settings *settings = &sockets->archive.resolver->settings;
+	const unsigned index = (unsigned)(server - settings->servers);
 	struct slot *slot = slot_of(sockets, NULL);
 	enum opening result;
 
+	/* Whatever transport is asked for, so that no path leads to clear text. */
+	if (settings_uses_tls(settings, index))
+		return open_tls(sockets, attempt, index, query);
 	if (!slot && add_slots(sockets))
 		slot = slot_of(sockets, NULL);
 	if (!slot)
@@ -73,6 +94,10 @@ static void close_socket(struct network *network, struct attempt *attempt)
 {
 	struct slot *slot = slot_of((struct sockets *)network, attempt);
 
+	if (TLS_IS_BUILT && !slot) {
+		pool_leave(((struct sockets *)network)->pool, attempt);
+		return;
+	}
 	/* Closing is not enough while a forked child still has the socket. */
 	tell_epoll((struct sockets *)network, EPOLL_CTL_DEL, &slot->channel);
 	channel_close(&slot->channel);
@@ -121,6 +146,8 @@ void sockets_init(struct sockets *sockets, struct resolver *resolver)
 		.network = { open_socket, close_socket, fill_random, log_discard, prepare_wake,
 			     wake, (uintptr_t)pthread_self(), true, recall, remember,
 			     interfaces_are_ipv6_only },
+		.pool = &sockets->own_pool,
+		.own_pool.epoll_fd = -1,
 		.wake_fd = -1,
 		.epoll_fd = -1,
 	};
@@ -133,7 +160,8 @@ void sockets_clear(struct sockets *sockets)
 		close(sockets->wake_fd);
 	memory_free(sockets->slots);
 	memory_free(sockets->polled);
-
+	if (TLS_IS_BUILT)
+		pool_clear(&sockets->own_pool);
 	archive_close(&sockets->archive);
 	sockets_init(sockets, NULL);
 }
@@ -156,6 +184,8 @@ size_t sockets_to_poll(struct sockets *sockets, struct pollfd **entries)
 	sockets->polled_slots = count;
 	if (sockets->wake_fd >= 0)
 		sockets->polled[count++] = (struct pollfd){ sockets->wake_fd, POLLIN, 0 };
+	if (TLS_IS_BUILT && sockets->own_pool.lines)
+		count += pool_to_poll(&sockets->own_pool, sockets->polled + count);
 	*entries = sockets->polled;
 	return count;
 }
@@ -178,4 +208,8 @@ void sockets_deliver(struct sockets *sockets, uint64_t now)
 	}
 	if (sockets->wake_fd >= 0 && sockets->polled[sockets->polled_slots].revents)
 		eventfd_read(sockets->wake_fd, &count);
+	if (TLS_IS_BUILT && sockets->own_pool.lines)
+		pool_deliver(&sockets->own_pool,
+			     sockets->polled + sockets->polled_slots + (sockets->wake_fd >= 0),
+			     now);
 }

@@ -6,6 +6,7 @@
 
 #include "exchange/network.h"
 #include "resolver/archive.h"
+#include "resolver/pool.h"
 
 struct sockets {
 	struct network network; /* first, so that the two convert */
@@ -14,13 +15,18 @@ struct sockets {
 		struct attempt *attempt; /* NULL if the slot is free */
 		struct channel channel;
 	} * slots;
-	struct pollfd *polled; /* one for each slot, and one more for `wake_fd` */
+	/* For servers that take TLS. Its own is polled with the slots; another is its owner's job.
+	 */
+	struct pool *pool, own_pool;
+	bool stirred;          /* something has arrived; the driver resets it */
+	struct pollfd *polled; /* for the slots, `wake_fd` and the own pool, in that order */
 	size_t slot_count, polled_slots;
 	int wake_fd;
 	int epoll_fd; /* an event loop's set, to be kept up to date; otherwise -1 */
 };
 
-/* Makes no system call and allocates nothing, so that a cache hit pays for neither. */
+/* Makes no system call and allocates nothing, so that a cache hit pays for neither. They must not
+ * be moved. */
 void sockets_init(struct sockets *sockets, struct resolver *resolver);
 
 /* Free the lookups that use it first, and release the resolver afterwards. */

@@ -79,8 +79,12 @@ static void announce(const struct settings *settings, uint64_t now)
 	for (unsigned i = 0; i < settings->problem_count && settings->log != LOG_OFF; i++)
 		if (log_admits(LOG_LEVEL_ERROR, now))
 			log_write(LOG_LEVEL_ERROR, settings->problems[i]);
-	if (settings->load_crypto_early || (settings->shared_cache && crypto_backend_may_vanish()))
-		crypto_prepare();
+	if (!settings->load_crypto_early &&
+	    !(settings->shared_cache && crypto_backend_may_vanish()))
+		return;
+	crypto_prepare();
+	if (settings_tls_servers(settings))
+		tls_backend_find();
 }
 
 /* Threads may load at once. The first to finish wins, so that they all share one cache. */

@@ -4,7 +4,7 @@
 
 #include "wire/message.h"
 
-enum { OPTION_SUBNET = 8, OPTION_COOKIE = 10, OPTION_ERROR = 15 };
+enum { OPTION_SUBNET = 8, OPTION_COOKIE = 10, OPTION_PADDING = 12, OPTION_ERROR = 15 };
 
 /* The largest UDP payload that crosses the internet without IP fragments. */
 enum { EDNS_PAYLOAD = 1232 };

@@ -1,0 +1,96 @@
+#include "base/memory.h"
+#include "cli/checks.h"
+#include "cli/probe.h"
+#include "config/resolv_conf.h"
+#include "resolver/watch.h"
+#include "serve/listener.h"
+
+#define RESOLV_PATH "/etc/resolv.conf"
+
+static bool same_endpoint(const union endpoint *a, const union endpoint *b)
+{
+	return endpoint_port(a) == endpoint_port(b) &&
+	       bytes_equal(endpoint_unmapped_address(a), endpoint_unmapped_address(b));
+}
+
+static bool has_upstream(const union endpoint *listener)
+{
+	struct resolver *resolver = watch_resolver(watch_of_system(), clock_ms());
+	bool found = !resolver;
+
+	for (unsigned i = 0; resolver && i < resolver->settings.server_count; i++)
+		found |= !(resolver->settings.special_servers >> i & 1) &&
+			 !same_endpoint(&resolver->settings.servers[i], listener);
+	resolver_release(resolver);
+	return found;
+}
+
+static void check_in_use(struct findings *findings, const union endpoint *listener, bool alone)
+{
+	const struct words address = words_of_address(listener);
+
+	if (has_upstream(listener))
+		findings_add(findings, TONE_GOOD, "listener",
+			     words_format("runs on %s, and " RESOLV_PATH " names it", address.text),
+			     NO_FIX);
+	else
+		findings_add(findings, TONE_BAD, "listener",
+			     words_format("runs on %s, but has no server to ask but itself",
+					  address.text),
+			     words_format("add `nameserver ADDRESS` to %s", settings_path()));
+	if (!alone)
+		findings_add(findings, TONE_WARNING, "listener",
+			     words_format(RESOLV_PATH
+					  " names other servers too, which programs ask "
+					  "for what the listener refuses"),
+			     words_format("move their `nameserver` lines to %s", settings_path()));
+}
+
+/* `listed` holds what libc sees. */
+static void check_listed(struct findings *findings, const struct settings *listed)
+{
+	char text[] = LISTENER_ADDRESS;
+	union endpoint usual;
+	bool names_usual = false;
+
+	if (!endpoint_parse(text, DNS_PORT, &usual))
+		return;
+	for (unsigned i = 0; i < listed->server_count; i++) {
+		const union endpoint *server = &listed->servers[i];
+
+		if (endpoint_is_loopback(server) && probe_is_listener(server)) {
+			check_in_use(findings, server, listed->server_count == 1);
+			return;
+		}
+		names_usual |= same_endpoint(server, &usual);
+	}
+	if (names_usual)
+		findings_add(findings, listed->server_count == 1 ? TONE_BAD : TONE_WARNING,
+			     "listener",
+			     words_format(RESOLV_PATH " names " LISTENER_ADDRESS
+						      ", but the listener does not answer there"),
+			     words_format("run `systemctl enable --now stubborn.socket`, or "
+					  "`stubborn serve`"));
+	else if (probe_is_listener(&usual))
+		findings_add(findings, TONE_WARNING, "listener",
+			     words_format("runs on " LISTENER_ADDRESS ", but " RESOLV_PATH
+					  " does not name it"),
+			     words_format("move the `nameserver` lines of " RESOLV_PATH
+					  " to %s, and put "
+					  "`nameserver " LISTENER_ADDRESS "` in their place",
+					  settings_path()));
+}
+
+void check_listener(struct findings *findings)
+{
+	struct file_stamp stamp;
+	struct settings listed;
+	char *text;
+
+	settings_init(&listed);
+	if (!file_read(RESOLV_PATH, &text, &stamp))
+		resolv_conf_parse(&listed, text, RESOLV_PATH);
+	check_listed(findings, &listed);
+	settings_clear(&listed);
+	memory_free(text);
+}

@@ -1,0 +1,121 @@
+#include "cli/checks.h"
+#include "cli/probe.h"
+#include "cli/tls_advice.h"
+#include "crypto/backend.h"
+
+static struct words adding(const char *line)
+{
+	return words_format("add `%s` to %s", line, settings_path());
+}
+
+static struct words way_round(const char *address, bool fallback_helps)
+{
+	if (!strcmp(address, "127.0.0.53"))
+		return words_format("this is systemd-resolved's stub: %s, its pass-through, or "
+				    "name a server from `resolvectl dns`",
+				    adding("nameserver 127.0.0.54").text);
+	if (!strcmp(address, "127.0.0.11"))
+		return words_format("this is Docker's forwarder: start the container with `--dns "
+				    "ADDRESS` for a server that "
+				    "carries DNSSEC");
+	/* Unlike `nameserver`, this leaves the network's own names with its own server. */
+	if (fallback_helps && tls_backend_is_built_in())
+		return words_format(
+			"%s, for a server that carries DNSSEC; or, if the network interferes "
+			"with other servers too, `fallback-server tls://ADDRESS#NAME` for one "
+			"that takes DNS over TLS",
+			adding("fallback-server ADDRESS").text);
+	if (fallback_helps)
+		return words_format("%s, for a server that carries DNSSEC",
+				    adding("fallback-server ADDRESS").text);
+	return words_format("%s, for a server that works", adding("nameserver ADDRESS").text);
+}
+
+static const char *what_is_wrong(const struct abilities *can, bool validating)
+{
+	if (!can->answers)
+		return "does not answer";
+	if (!can->recurses)
+		return "answers only with errors";
+	if (validating && !can->edns)
+		return "does not speak EDNS, so it cannot carry DNSSEC";
+	return validating && !can->signatures ? "does not pass signatures on" : NULL;
+}
+
+static const char *yes_no(bool value)
+{
+	return value ? "yes" : "no";
+}
+
+static struct words name_of_server(const struct settings *settings, unsigned index)
+{
+	char address[ENDPOINT_TEXT_MAX];
+	struct text text = text_over(address, sizeof address);
+
+	if (!settings_uses_tls(settings, index))
+		return words_of_address(&settings->servers[index]);
+	endpoint_print_with_port(&text, &settings->servers[index]);
+	return words_format("tls://%s#%s", address, settings->tls_names[index]);
+}
+
+static void describe_plain(struct findings *findings, const struct settings *settings,
+			   const char *address, const struct abilities *can)
+{
+	findings_add(findings, TONE_GOOD, "server",
+		     words_format("%s: EDNS %s, signatures %s, TCP %s, cookies %s, letter case "
+				  "kept %s, fragments %s",
+				  address, yes_no(can->edns), yes_no(can->signatures),
+				  yes_no(can->tcp), yes_no(can->cookies), yes_no(can->keeps_case),
+				  can->fragments ? "yes" : "not seen"),
+		     NO_FIX);
+	if (!can->tcp)
+		findings_add(findings, TONE_WARNING, "server",
+			     words_format("%s takes no TCP, so large answers may fail", address),
+			     words_format("let TCP port 53 through to it"));
+	if (!can->keeps_case && settings->random_case)
+		findings_add(
+			findings, TONE_WARNING, "server",
+			words_format("%s changes letter case, which slows some lookups", address),
+			adding("random-case no"));
+}
+
+bool check_server(struct findings *findings, struct resolver *resolver, unsigned index,
+		  struct name zone)
+{
+	const struct settings *settings = &resolver->settings;
+	const bool is_fallback = settings->fallback_servers >> index & 1;
+	const struct abilities can = probe_server(resolver, index, zone);
+	const char *wrong = what_is_wrong(&can, settings->dnssec != DNSSEC_OFF);
+	const struct words name = name_of_server(settings, index);
+	const char *address = name.text;
+
+	if (can.tls_fault) {
+		findings_add(findings, TONE_WARNING, "server",
+			     words_format("%s: %s", address, reason_explanation(can.tls_fault)),
+			     words_format("%s", tls_advice(can.tls_fault)));
+		return false;
+	}
+	if (wrong) {
+		struct words fix = way_round(address, can.recurses);
+
+		if (is_fallback)
+			fix = words_format("name another server on its `fallback-server` line");
+		else if (settings_uses_tls(settings, index) && can.answers)
+			fix = words_format("name another server on its `nameserver` line");
+		else if (settings_uses_tls(settings, index))
+			fix = words_format("let TCP through to that port, or name another server");
+		else if (can.recurses && settings->fallback_servers)
+			fix = words_format("none is needed while a fallback server works");
+		findings_add(findings, TONE_WARNING, "server",
+			     words_format("%s %s", address, wrong), fix);
+		return can.recurses && settings->dnssec == DNSSEC_REPORT;
+	}
+	if (settings_uses_tls(settings, index))
+		findings_add(findings, TONE_GOOD, "server",
+			     words_format("%s: certificate verified, EDNS %s, signatures %s",
+					  address, yes_no(can.edns), yes_no(can.signatures)),
+			     NO_FIX);
+	else
+		describe_plain(findings, settings, address, &can);
+	return true;
+}

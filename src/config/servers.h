@@ -1,0 +1,28 @@
+/* The servers that stubborn.conf names: ADDRESS[:PORT], or tls://ADDRESS[:PORT]#NAME. */
+#ifndef STUBBORN_CONFIG_SERVERS_H
+#define STUBBORN_CONFIG_SERVERS_H
+
+#include "config/settings.h"
+
+/* Servers that stand in for each other, in order. All zeros at its start. */
+struct server_list {
+	bool has_tls;          /* or was meant to */
+	const char *complaint; /* about the last one, if there is more to say than its syntax */
+};
+
+/* Whether `word` is meant as a TLS server. Accepts NULL. */
+bool server_word_is_tls(const char *word);
+
+/* Returns the server's bit, or 0. Cuts `word` apart. */
+unsigned servers_add(struct settings *settings, struct server_list *list, char *word);
+
+/* The bits of those that are neither for a route nor for fallback. */
+unsigned servers_usual(const struct settings *settings);
+
+/* The others keep their places, which routes refer to, and these go unused. */
+void servers_drop_usual(struct settings *settings);
+
+/* Once all are known: where only TLS is usual, no fallback is in clear text. False if one was. */
+bool servers_drop_clear_fallbacks(struct settings *settings);
+
+#endif

@@ -22,6 +22,21 @@ void *arena_zeroed(size_t size)
 	return block->content;
 }
 
+const void *arena_mark(void)
+{
+	return blocks;
+}
+
+void arena_rewind(const void *mark)
+{
+	while (blocks != mark) {
+		struct block *block = blocks;
+
+		blocks = block->next;
+		free(block);
+	}
+}
+
 struct bytes arena_copy(struct bytes bytes)
 {
 	void *copy = arena_zeroed(bytes.size);

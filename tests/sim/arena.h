@@ -10,4 +10,8 @@ struct name arena_name(struct name name);
 struct name name_from(const char *text);
 __attribute__((format(printf, 1, 2))) char *format(const char *pattern, ...);
 
+/* For a process that runs many simulations: rewinding frees all that came after the mark. */
+const void *arena_mark(void);
+void arena_rewind(const void *mark);
+
 #endif

@@ -51,6 +51,11 @@ class Machine:
         self.run(f"cc -o /run/lookup {source}/examples/lookup.c {flags}")
         assert GENUINE in self.run(f"/run/lookup {_HONEST}")
 
+    def assert_listener_is_installed_and_off(self, units: str) -> None:
+        [program] = self.run(f"sed -n 's/^ExecStart=//p' {units}/stubborn.service").splitlines()
+        self.run(f"test -f {units}/stubborn.socket; {program} --help")
+        assert self.run("find /etc -path '/etc/systemd/*stubborn*'") == ""
+
     def files(self, *folders: str) -> list[str]:
         """Those of Stubborn."""
         return self.run(f"find {' '.join(folders)} -path '*stubborn*' ! -type d").split()

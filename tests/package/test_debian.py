@@ -33,6 +33,7 @@ def test_install_enable_disable(machine: Machine) -> None:
     assert "/run/stubborn" in machine.run("cat /usr/lib/tmpfiles.d/stubborn.conf")
     machine.assert_only_enabling_changes_lookups()
     machine.assert_programs_link(f"{FOLDER}/stubborn")
+    machine.assert_listener_is_installed_and_off("/lib/systemd/system")
 
 
 def test_an_upgrade_leaves_it_on(machine: Machine) -> None:

@@ -5,7 +5,6 @@ from machine import CLONE, Machine
 from root import Root
 
 SOURCE = "/mnt/source"
-INSTALLED = [f"/usr/local/{folder}" for folder in ("bin", "include", "lib/*stubborn*")]
 
 
 @pytest.fixture(scope="session")
@@ -21,6 +20,7 @@ def test_install_enable_disable(machine: Machine, install: str) -> None:
     machine.run(install)
     machine.assert_only_enabling_changes_lookups()
     machine.assert_programs_link(SOURCE)
+    machine.assert_listener_is_installed_and_off("/usr/local/lib/systemd/system")
 
 
 def test_without_ldconfig_enable_refuses_and_says_so(machine: Machine, install: str) -> None:
@@ -39,7 +39,7 @@ def test_uninstall_restores_the_line(machine: Machine, install: str, options: st
     assert machine.files("/usr/local/lib/tmpfiles.d")
     machine.run(f"make -C {SOURCE} uninstall")
     machine.assert_as_it_came()
-    assert machine.files(*INSTALLED) == []
+    assert machine.files("/usr/local") == []
 
 
 @pytest.mark.parametrize("place", ["DESTDIR=/run/stage", "prefix=/run/stage"])

@@ -39,6 +39,15 @@ struct task *errand_ask(struct errand *errand, const struct flight_key *key, enu
 	return task;
 }
 
+const struct task *errand_probe_root(struct errand *errand)
+{
+	struct flight_key key = { .name = NAME_ROOT, .type = TYPE_DNSKEY };
+	const struct task *task = find_task(errand, &key);
+
+	key.afresh = !task || !task->asked;
+	return errand_ask(errand, &key, PURPOSE_CHAIN);
+}
+
 /* What the cache holds now is pinned in a task, since it may be evicted while it is in use. */
 static struct task *pin_cached(struct errand *errand, const struct flight_key *key)
 {

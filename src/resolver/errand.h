@@ -47,6 +47,9 @@ void errand_set_time(struct errand *errand, struct moment now);
 /* The task for this question, new or not. It lasts as long as the errand. NULL without memory. */
 struct task *errand_ask(struct errand *errand, const struct flight_key *key, enum purpose purpose);
 
+/* A task for the root's keys as the servers give them now. NULL without memory. */
+const struct task *errand_probe_root(struct errand *errand);
+
 /* Brings what other processes know of this question into our cache. Returns whether they do. */
 bool errand_recall(struct errand *errand, struct name name, uint16_t type);
 

@@ -20,8 +20,8 @@ static bool same_name_and_type(const struct flight_key *a, const struct flight_k
 bool flight_keys_equal(const struct flight_key *a, const struct flight_key *b)
 {
 	return same_name_and_type(a, b) && a->checking_disabled == b->checking_disabled &&
-	       a->undated == b->undated && a->by_fallback == b->by_fallback &&
-	       subnet_equal(&a->subnet, &b->subnet);
+	       a->afresh == b->afresh && a->undated == b->undated &&
+	       a->by_fallback == b->by_fallback && subnet_equal(&a->subnet, &b->subnet);
 }
 
 struct flight *flight_to_wait_for(struct flight_table *table, const struct flight_key *key,

@@ -16,6 +16,7 @@ struct flight_key {
 	uint16_t type;
 	struct subnet subnet;
 	bool checking_disabled;
+	bool afresh;               /* no cache may answer */
 	bool undated, by_fallback; /* only in the table: such answers suit only their like */
 };
 

@@ -1,9 +1,13 @@
 #include "resolver/inquiry.h"
 
 #include "base/memory.h"
+#include "dnssec/policy.h"
 #include "dnssec/validation.h"
 #include "exchange/exchange.h"
 #include "resolver/guess.h"
+#include "resolver/task.h"
+
+enum { PROBE_PATIENCE = 1000 }; /* ms that a refusal waits to learn whose fault it is */
 
 /* Offers are validated side by side: a forgery that waits for keys must not hold up the truth. */
 struct trial {
@@ -24,6 +28,8 @@ struct inquiry {
 	bool for_caller, checking_disabled;
 	struct trial *trials;
 	const struct trial *worst; /* the rejection to report */
+	const struct task *probe;  /* of the root, after an unsigned reply */
+	uint64_t probe_ends;       /* 0 until only the probe is awaited */
 };
 
 struct inquiry *inquiry_new(struct errand *errand, const struct question *question, bool for_caller,
@@ -139,6 +145,46 @@ static bool is_bogus(const struct trial *trial)
 	return trial && reason_verdict(trial->answer->reason) == VERDICT_BOGUS;
 }
 
+/*
+ * A cached chain hides that the servers have stopped carrying signatures, as when the host has
+ * moved to another network. Only the root's keys, asked for anew, tell that from a broken zone.
+ */
+static bool calls_for_probe(const struct inquiry *inquiry, const struct trial *trial)
+{
+	const struct validator *validator = &inquiry->errand->validator;
+	const enum reason reason = trial->answer->reason;
+	bool routed;
+
+	settings_servers_for(validator->settings, inquiry->name, &routed);
+	return (reason == REASON_SIGNATURE_MISSING || reason == REASON_PROOF_MISSING ||
+		reason == REASON_KEYS_MISSING || reason == REASON_ALIAS_FOR_DS) &&
+	       !routed && !validation_inherited_failure(trial->validation) &&
+	       (inquiry->name.labels || inquiry->type != TYPE_DNSKEY) &&
+	       !policy_for(validator->settings, validator->date, NAME_ROOT, TYPE_DNSKEY).reason;
+}
+
+static bool awaits_probe(struct inquiry *inquiry)
+{
+	const struct errand *errand = inquiry->errand;
+
+	if (!inquiry->probe || inquiry->probe->answer)
+		return false;
+	if (!inquiry->probe_ends)
+		inquiry->probe_ends = min_u64(errand->now + PROBE_PATIENCE, errand->deadline);
+	return errand->now < inquiry->probe_ends;
+}
+
+static const struct answer *failure_of(const struct inquiry *inquiry, enum reason reason)
+{
+	const struct answer *root = inquiry->probe ? inquiry->probe->answer : NULL;
+
+	if (root && root->reason == REASON_UPSTREAM_STRIPS)
+		reason = root->reason;
+	else if (inquiry->worst)
+		return answer_hold(inquiry->worst->answer);
+	return answer_failure(inquiry->name, inquiry->type, reason, NAME_ROOT);
+}
+
 static bool wins(struct inquiry *inquiry, struct trial *trial, bool hurried)
 {
 	const struct answer *answer = trial->answer;
@@ -154,6 +200,8 @@ static bool wins(struct inquiry *inquiry, struct trial *trial, bool hurried)
 	inquiry->errand->saw_bogus |= is_bogus(trial);
 	if (!inquiry->worst || (is_bogus(trial) && !is_bogus(inquiry->worst)))
 		inquiry->worst = trial;
+	if (calls_for_probe(inquiry, trial))
+		inquiry->probe = errand_probe_root(inquiry->errand);
 	exchange_reject(trial->offer, another_reply_may_help(inquiry, trial), now);
 	return false;
 }
@@ -212,17 +260,18 @@ bool inquiry_step(struct inquiry *inquiry, bool hurried, struct inquiry_result *
 		/* Running may have corroborated a suspect. */
 		if ((winner = find_winner(inquiry, hurried)))
 			return conclude(inquiry, winner, result);
-		if (!failure)
+		if (!failure || awaits_probe(inquiry))
 			return false;
 	}
-	result->answer = inquiry->worst
-				 ? answer_hold(inquiry->worst->answer)
-				 : answer_failure(inquiry->name, inquiry->type, failure, NAME_ROOT);
+	result->answer = failure_of(inquiry, failure);
 	result->unchecked = leftover(inquiry);
 	return true;
 }
 
 uint64_t inquiry_next_time(const struct inquiry *inquiry)
 {
-	return exchange_next_time(inquiry->exchange, inquiry->errand->now);
+	const uint64_t now = inquiry->errand->now;
+
+	return min_u64(exchange_next_time(inquiry->exchange, now),
+		       inquiry->probe_ends > now ? inquiry->probe_ends : NEVER);
 }

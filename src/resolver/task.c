@@ -99,7 +99,7 @@ static const struct answer *claim(struct task *task, enum habit *habit)
 {
 	struct errand *errand = task->errand;
 	struct resolver *resolver = errand->resolver;
-	const struct answer *answer = find_stored(task, &task->key);
+	const struct answer *answer = task->key.afresh ? NULL : find_stored(task, &task->key);
 	struct flight_key key = task->key;
 	struct flight *flight;
 

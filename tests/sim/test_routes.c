@@ -65,6 +65,77 @@ SCENARIO(fallback, takes_over_from_servers_that_cannot_carry_dnssec)
 	}
 }
 
+/* With the whole chain cached, with only its top, and for denials and keys. */
+static const struct wish after_a_move[] = {
+	{ .name = SIGNED },
+	{ .name = OTHER, .both_families = true },
+	{ .name = "missing.signed.example" },
+	{ .name = "plain.example", .type = TYPE_DS },
+};
+
+static void move_behind_a_stripping_server(const char *conf)
+{
+	configure(.conf = conf);
+	warm_up("signed.example");
+	tamper(strip_dnssec, .server = 1);
+}
+
+SCENARIO(fallback, takes_over_while_the_roots_keys_are_cached)
+{
+	for (size_t i = 0; i < COUNT_OF(after_a_move); i++) {
+		move_behind_a_stripping_server(FALLBACK);
+		expect_eq(finish(sim_start(after_a_move[i]))->answer->reason, REASON_VALIDATED);
+	}
+}
+
+SCENARIO(fallback, takes_over_again_after_each_recheck)
+{
+	configure(.conf = FALLBACK);
+	tamper(strip_dnssec, .server = 1);
+	for (unsigned i = 0; i < 3; i++) {
+		expect_true(resolve(format("%u.any.signed.example", i)), REASON_VALIDATED);
+		advance(RECHECK_INTERVAL);
+	}
+}
+
+SCENARIO(stripping, is_named_while_the_roots_keys_are_cached)
+{
+	for (size_t i = 0; i < COUNT_OF(after_a_move); i++) {
+		unsigned sent;
+
+		move_behind_a_stripping_server("");
+		expect_none(finish(sim_start(after_a_move[i])), REASON_UPSTREAM_STRIPS);
+		sent = sim.sent;
+		expect_none(finish(sim_start(after_a_move[i])), REASON_UPSTREAM_STRIPS);
+		expect_eq(sim.sent, sent);
+	}
+}
+
+SCENARIO(stripping, of_one_name_costs_one_query_for_the_root_and_no_time)
+{
+	configure(.conf = FALLBACK);
+	tamper(strip_dnssec, .name = SIGNED, .type = TYPE_A);
+	tamper(strip_dnssec, .name = OTHER, .type = TYPE_A);
+	expect_none(resolve(SIGNED), REASON_SIGNATURE_MISSING);
+	expect_eq(queries(.name = "."), 1);
+	expect_none(resolve(OTHER), REASON_SIGNATURE_MISSING);
+	expect_eq(queries(.name = "."), 2);
+	expect_between(sim.calls->next->took, HOLD_ON, HOLD_ON + 8 * ROUND_TRIP);
+	expect_eq(queries(.server = 3), 0);
+}
+
+SCENARIO(stripping, silence_about_the_root_delays_a_refusal_by_a_second)
+{
+	const struct call *call;
+
+	warm_up("signed.example");
+	tamper(strip_dnssec, .name = SIGNED, .type = TYPE_A);
+	tamper(lose, .name = ".");
+	call = resolve(SIGNED);
+	expect_none(call, REASON_SIGNATURE_MISSING);
+	expect_between(call->took, 1000 + HOLD_ON, 1000 + HOLD_ON + 8 * ROUND_TRIP);
+}
+
 SCENARIO(fallback, is_not_asked_for_an_outage_or_a_bogus_zone)
 {
 	edit_fn *const edits[] = { lose, bounce, servfail, refuse, forge, strip_signatures };

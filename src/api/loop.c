@@ -99,7 +99,7 @@ int stubborn_loop_timeout(const struct stubborn_loop *loop)
 {
 	if (loop->loop.ended.first)
 		return 0;
-	return loop->loop.running.first ? clock_timeout_until(loop_next_time(&loop->loop)) : -1;
+	return loop_is_busy(&loop->loop) ? clock_timeout_until(loop_next_time(&loop->loop)) : -1;
 }
 
 static void call_back(struct stubborn_query *query)

@@ -24,6 +24,8 @@ struct errand {
 	unsigned guesses;
 	unsigned events; /* counts tasks made, finished or newly needed */
 	bool can_wake, expects_signatures;
+	bool serves_stale;
+	bool lost_patience; /* a stale answer stood in for a task that had not ended */
 	bool saw_bogus;     /* so a failure is no mere outage */
 	bool uses_fallback; /* whatever other lookups believe of the usual servers */
 	bool started_over;  /* so its own failures, now cached, do not count */

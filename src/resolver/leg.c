@@ -47,7 +47,7 @@ static void enter(struct leg *leg, enum leg_stage stage, const struct answer **k
 void leg_start(struct leg *leg, struct errand *errand, const struct flight_key *key, bool original)
 {
 	*leg = (struct leg){ .errand = errand, .key = *key, .stale_time = NEVER };
-	if (settings_of(leg)->serve_stale && !key->checking_disabled)
+	if (errand->serves_stale)
 		leg->stale_time = errand->now + STALE_PATIENCE;
 	/* As in glibc, an A query then tells whether the name exists. */
 	leg->hides_data = settings_of(leg)->no_aaaa && key->type == TYPE_AAAA;
@@ -78,8 +78,8 @@ static bool take_stale(struct leg *leg)
 	const struct errand *errand = leg->errand;
 	const struct answer *stale;
 
-	if (!settings_of(leg)->serve_stale || leg->key.checking_disabled ||
-	    leg->stage != LEG_ASKING || leg->hides_data || errand->saw_bogus)
+	if (!errand->serves_stale || leg->stage != LEG_ASKING || leg->hides_data ||
+	    errand->saw_bogus)
 		return false;
 	lock_take();
 	stale = validated_find_stale(&errand->resolver->validated, leg->key.name, leg->key.type,
@@ -186,7 +186,7 @@ void leg_advance(struct leg *leg)
 	}
 	if (leg->task && leg->errand->now >= leg->stale_time) {
 		leg->stale_time = NEVER;
-		take_stale(leg);
+		leg->errand->lost_patience |= take_stale(leg);
 	}
 }
 

@@ -66,6 +66,8 @@ struct lookup *lookup_new(struct resolver *resolver, struct network *network,
 	if (!lookup)
 		return NULL;
 	errand_init(&lookup->errand, resolver, network, now);
+	lookup->errand.serves_stale = resolver->settings.serve_stale && !request->refuses_stale &&
+				      !request->checking_disabled;
 	lookup->request = *request;
 	lookup->request.subnet = subnet_to_send(&resolver->settings, &request->subnet);
 	lookup->leg_count = request->types[1] && !resolver->settings.no_aaaa ? 2 : 1;
@@ -327,6 +329,15 @@ bool lookup_run(struct lookup *lookup, struct moment now, struct outcome *outcom
 	}
 	*outcome = lookup->best;
 	memset(&lookup->best, 0, sizeof lookup->best);
+	return true;
+}
+
+bool lookup_wants_refresh(const struct lookup *lookup, struct request *request)
+{
+	if (!lookup->errand.lost_patience)
+		return false;
+	*request = lookup->request;
+	request->refuses_stale = true;
 	return true;
 }
 

@@ -16,6 +16,7 @@ struct request {
 	uint16_t types[REQUEST_TYPES_MAX]; /* the second is 0, or else both are address types */
 	unsigned search;                   /* of enum search_scope */
 	bool checking_disabled;
+	bool refuses_stale;
 	bool keeps_connections; /* a blocking call may leave TLS connections open for the next */
 	struct subnet subnet;   /* the caller's own; the settings decide whether it is sent */
 };
@@ -46,6 +47,12 @@ void lookup_free(struct lookup *lookup);
 
 /* True when it has ended. Then *outcome is the caller's to clear; run it no further. */
 MUST_CHECK bool lookup_run(struct lookup *lookup, struct moment now, struct outcome *outcome);
+
+/*
+ * After its end: whether a stale answer cut a question short. Then *request is what would refresh
+ * the cache (RFC 8767 5), for a driver that outlives the caller's wait.
+ */
+MUST_CHECK bool lookup_wants_refresh(const struct lookup *lookup, struct request *request);
 
 uint64_t lookup_next_time(const struct lookup *lookup);
 

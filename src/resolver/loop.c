@@ -5,9 +5,10 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "base/memory.h"
 #include "resolver/report.h"
 
-enum { EVENTS_AT_A_TIME = 64 };
+enum { EVENTS_AT_A_TIME = 64, REFRESHES_MAX = 64 };
 
 static void list_append(struct job_list *list, struct job *job)
 {
@@ -33,6 +34,7 @@ int loop_open(struct loop *loop, struct watch *watch)
 	*loop = (struct loop){ .watch = watch,
 			       .running = { NULL, &loop->running.first },
 			       .ended = { NULL, &loop->ended.first },
+			       .refreshing = { NULL, &loop->refreshing.first },
 			       .soonest = NEVER,
 			       .epoll_fd = epoll_create1(EPOLL_CLOEXEC) };
 	loop->pool.epoll_fd = loop->epoll_fd;
@@ -42,12 +44,24 @@ int loop_open(struct loop *loop, struct watch *watch)
 	return 0;
 }
 
+static void end_refresh(struct job *job)
+{
+	job->loop->refresh_count--;
+	job_clear(job);
+	memory_free(job);
+}
+
 void loop_close(struct loop *loop, void (*dispose)(struct job *job))
 {
 	while (loop->running.first) {
 		/* In the child of a fork, the epoll set is still the parent's. */
 		loop->running.first->sockets.epoll_fd = -1;
 		dispose(loop->running.first);
+	}
+	for (struct job *job = loop->refreshing.first, *next; job; job = next) {
+		next = job->next;
+		job->sockets.epoll_fd = -1;
+		end_refresh(job);
 	}
 	while (loop->ended.first)
 		dispose(loop->ended.first);
@@ -77,7 +91,12 @@ static void end_lookup(struct job *job)
 
 void job_clear(struct job *job)
 {
-	list_remove(job->lookup ? &job->loop->running : &job->loop->ended, job);
+	struct loop *loop = job->loop;
+
+	list_remove(job->refreshes ? &loop->refreshing
+		    : job->lookup  ? &loop->running
+				   : &loop->ended,
+		    job);
 	if (job->lookup)
 		end_lookup(job);
 	outcome_clear(&job->outcome);
@@ -117,15 +136,8 @@ bool job_start(struct job *job, struct loop *loop, const struct request *request
 	return job->lookup;
 }
 
-static void conclude(struct job *job, uint64_t now)
-{
-	report_outcome(&job->resolver->settings, &job->outcome, now);
-	end_lookup(job);
-	list_remove(&job->loop->running, job);
-	list_append(&job->loop->ended, job);
-}
-
-bool job_run(struct job *job, struct moment now)
+/* True when the lookup has ended. */
+static bool advance(struct job *job, struct moment now)
 {
 	struct pollfd *entries;
 	const size_t count = sockets_to_poll(&job->sockets, &entries);
@@ -134,14 +146,58 @@ bool job_run(struct job *job, struct moment now)
 	/* A timer must not fire for a reply that is already there. */
 	if (count && poll(entries, count, 0) > 0)
 		sockets_deliver(&job->sockets, now.ms);
-	if (lookup_run(job->lookup, now, &job->outcome)) {
-		conclude(job, now.ms);
+	if (lookup_run(job->lookup, now, &job->outcome))
 		return true;
-	}
 	set_next_time(job, lookup_next_time(job->lookup));
 	/* Thousands may be waiting, and must not each hold the file open. */
 	archive_close(&job->sockets.archive);
 	return false;
+}
+
+static void run_refresh(struct job *job, struct moment now)
+{
+	if (!advance(job, now))
+		return;
+	report_outcome(&job->resolver->settings, &job->outcome, now.ms);
+	end_refresh(job);
+}
+
+/* A job of its own, since the caller's storage and sockets go with the answer. */
+static void start_refresh(struct loop *loop, const struct request *request, struct moment now)
+{
+	struct job *job = loop->refresh_count < REFRESHES_MAX ? memory_alloc(sizeof *job) : NULL;
+
+	if (!job || !job_start(job, loop, request, now)) {
+		memory_free(job);
+		return;
+	}
+	job->refreshes = true;
+	list_remove(&loop->running, job);
+	list_append(&loop->refreshing, job);
+	loop->refresh_count++;
+	run_refresh(job, now);
+}
+
+static void conclude(struct job *job, struct moment now)
+{
+	struct request refresh;
+	const bool wants_refresh = lookup_wants_refresh(job->lookup, &refresh);
+
+	report_outcome(&job->resolver->settings, &job->outcome, now.ms);
+	end_lookup(job);
+	list_remove(&job->loop->running, job);
+	list_append(&job->loop->ended, job);
+	if (wants_refresh)
+		start_refresh(job->loop, &refresh, now);
+}
+
+bool job_run(struct job *job, struct moment now)
+{
+	const bool ended = advance(job, now);
+
+	if (ended)
+		conclude(job, now);
+	return ended;
 }
 
 static enum opening open_nothing(struct network *network, struct attempt *attempt,
@@ -158,7 +214,7 @@ bool job_run_from_cache(struct job *job, struct moment now)
 	if (!lookup_run(job->lookup, now, &job->outcome) ||
 	    outcome_main(&job->outcome)->reason == REASON_NO_RESOURCES)
 		return false;
-	conclude(job, now.ms);
+	conclude(job, now);
 	return true;
 }
 
@@ -166,7 +222,7 @@ uint64_t loop_next_time(const struct loop *loop)
 {
 	if (loop->unstarted)
 		return 0;
-	return min_u64(loop->running.first ? loop->soonest : NEVER, pool_next_time(&loop->pool));
+	return min_u64(loop_is_busy(loop) ? loop->soonest : NEVER, pool_next_time(&loop->pool));
 }
 
 static void collect_events(struct loop *loop)
@@ -198,6 +254,19 @@ static bool is_due(struct job *job, uint64_t now)
 	       job->sockets.stirred || now >= job->next_time;
 }
 
+static void run_due(struct job *job, uint64_t now)
+{
+	for (struct job *next; job; job = next) {
+		next = job->next;
+		if (!is_due(job, now))
+			job->loop->soonest = min_u64(job->loop->soonest, job->next_time);
+		else if (job->refreshes)
+			run_refresh(job, clock_now());
+		else
+			job_run(job, clock_now());
+	}
+}
+
 void loop_run(struct loop *loop)
 {
 	const uint64_t now = clock_ms();
@@ -205,11 +274,6 @@ void loop_run(struct loop *loop)
 	collect_events(loop);
 	serve_pool(&loop->pool, now);
 	loop->soonest = NEVER;
-	for (struct job *job = loop->running.first, *next; job; job = next) {
-		next = job->next;
-		if (is_due(job, now))
-			job_run(job, clock_now());
-		else
-			loop->soonest = min_u64(loop->soonest, job->next_time);
-	}
+	run_due(loop->refreshing.first, now);
+	run_due(loop->running.first, now);
 }

@@ -18,6 +18,7 @@ struct job {
 	struct lookup *lookup;  /* NULL once it has ended */
 	struct outcome outcome; /* from then on */
 	uint64_t next_time;     /* 0 until it has run */
+	bool refreshes;         /* the loop's own, after a stale answer */
 	atomic_bool woken;
 };
 
@@ -28,7 +29,8 @@ struct job_list {
 
 struct loop {
 	struct watch *watch;
-	struct job_list running, ended;
+	struct job_list running, ended, refreshing;
+	unsigned refresh_count;
 	struct pool pool;
 	uint64_t soonest;   /* no running job is due before, but for the unstarted ones */
 	unsigned unstarted; /* running jobs that have not run yet */
@@ -40,6 +42,11 @@ MUST_CHECK int loop_open(struct loop *loop, struct watch *watch);
 
 /* Hands each remaining job to `dispose`, which must clear it. Safe in the child of a fork. */
 void loop_close(struct loop *loop, void (*dispose)(struct job *job));
+
+static inline bool loop_is_busy(const struct loop *loop)
+{
+	return loop->running.first || loop->refreshing.first;
+}
 
 /* When to run the loop, if `epoll_fd` does not become readable before. */
 uint64_t loop_next_time(const struct loop *loop);

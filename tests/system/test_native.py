@@ -1,7 +1,7 @@
 """The native interface: the examples, the event loop, the allocator hook and the manual."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import dns.edns
@@ -10,13 +10,13 @@ import pytest
 from building import PROGRAMS, TOP, Builder
 from dns.message import Message
 from sharing import HOSTS, Sharing
-from support import IMPATIENT, PLAIN, SHORT_HOLD, SIGNED
+from support import IMPATIENT, PLAIN, SHORT_HOLD, SIGNED, Gate
 
 from testbed import replies, scripts
-from testbed.addresses import GENUINE, NOBODY, SPARE_RELAY
+from testbed.addresses import FORGED, GENUINE, NOBODY, SPARE_RELAY
 from testbed.bed import Bed, Via
 from testbed.catalogue import MANY_ADDRESSES
-from testbed.query import Query
+from testbed.query import Pause, Query, Step
 
 OTHER, SILENT = "host1.signed.example", "host2.signed.example"
 SIGNED_LINE, OTHER_LINE = f"{SIGNED} validated {GENUINE}", f"{OTHER} validated 198.18.1.1"
@@ -142,6 +142,34 @@ def test_freeing_a_busy_loop_calls_nobody_back(bed: Bed, script: Script) -> None
     bed.relay.script = scripts.about(SILENT, scripts.at_first(1, scripts.silent))
     lines = script(f"start {SILENT} start {SILENT} step quit block {SILENT}")
     assert lines == [f"{SILENT} validated 198.18.1.2"]
+
+
+@pytest.mark.parametrize("ending", ["run", "quit"])
+def test_a_stale_answer_is_refreshed_after_its_callback(
+    bed: Bed, script: Script, ending: str
+) -> None:
+    """The true reply is held back until the stale answer's callback has asked for OTHER."""
+    gate = Gate()
+
+    def short_lived(query: Query) -> Iterator[Step]:
+        reply = replies.forged(query)
+        reply.answer[0].ttl = 1
+        bed.relay.script = scripts.about(PLAIN, gate, scripts.about(OTHER, opening, slow))
+        yield reply
+
+    def opening(query: Query) -> Iterator[Step]:
+        gate.open()
+        bed.relay.script = scripts.about(PLAIN, scripts.silent)
+        yield from scripts.honest(query)
+
+    slow = scripts.about(SIGNED, lambda query: [Pause(1), query.genuine_wire()])
+    bed.settings("serve-stale 60")
+    bed.relay.script = scripts.about(PLAIN, short_lived)
+    old, new = (f"{PLAIN} unsigned-delegation {address}" for address in (FORGED, GENUINE))
+    lines = script(
+        f"block {PLAIN} block {SIGNED} start {PLAIN} await block {OTHER} {ending} block {PLAIN}"
+    )
+    assert lines == [old, SIGNED_LINE, old, OTHER_LINE, new if ending == "run" else old]
 
 
 def subnet_of(query: Query) -> dns.edns.ECSOption | None:

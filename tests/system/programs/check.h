@@ -29,14 +29,18 @@ static inline int open_descriptors(void)
 	return count;
 }
 
+static inline void turn_loop(struct stubborn_loop *loop)
+{
+	struct pollfd entry = { .fd = stubborn_loop_descriptor(loop), .events = POLLIN };
+
+	CHECK(poll(&entry, 1, stubborn_loop_timeout(loop)) >= 0);
+	stubborn_loop_process(loop);
+}
+
 static inline void run_loop(struct stubborn_loop *loop)
 {
-	for (int timeout; (timeout = stubborn_loop_timeout(loop)) >= 0;) {
-		struct pollfd entry = { .fd = stubborn_loop_descriptor(loop), .events = POLLIN };
-
-		CHECK(poll(&entry, 1, timeout) >= 0);
-		stubborn_loop_process(loop);
-	}
+	while (stubborn_loop_timeout(loop) >= 0)
+		turn_loop(loop);
 }
 
 #endif

@@ -4,7 +4,8 @@
  *
  *     start NAME    block NAME    cancel NAME    for SUBNET (applies to the lookups after it)
  *     step (processes once, without waiting)     run (until idle)     quit (frees a busy loop)
- *     then (what follows is done inside the next callback)
+ *     await (runs until the latest lookup's callback)     then (what follows is done inside the
+ * next callback)
  */
 #include <string.h>
 
@@ -77,6 +78,12 @@ static void cancel(const char *name)
 	lookup->query = NULL;
 }
 
+static void await_latest(void)
+{
+	while (lookups[lookup_count - 1].query)
+		turn_loop(loop);
+}
+
 static void obey(char **words)
 {
 	for (const char *word; !deferred && (word = *words++);) {
@@ -92,6 +99,8 @@ static void obey(char **words)
 			stubborn_loop_process(loop);
 		} else if (!strcmp(word, "run")) {
 			run_loop(loop);
+		} else if (!strcmp(word, "await")) {
+			await_latest();
 		} else if (!strcmp(word, "then")) {
 			deferred = words;
 		} else {

@@ -89,7 +89,8 @@ enum stubborn_text {
 	STUBBORN_TEXT_RCODE,
 	STUBBORN_TEXT_REASON,      /* a stable word, such as "signature-expired" */
 	STUBBORN_TEXT_EXPLANATION, /* for people; it may change */
-	STUBBORN_TEXT_ZONE         /* where the reason applies */
+	STUBBORN_TEXT_ZONE,        /* where the reason applies */
+	STUBBORN_TEXT_HINT         /* the server's unproved word, such as "blocked", or "" */
 };
 
 /* Printable ASCII. NULL for an unknown `which`. */

@@ -1,8 +1,9 @@
 #include "api/context.h"
 #include "base/memory.h"
+#include "wire/option.h"
 #include "wire/present.h"
 
-enum { TEXTS = STUBBORN_TEXT_ZONE + 1, RESULT_SECTIONS = STUBBORN_AUTHORITY + 1 };
+enum { TEXTS = STUBBORN_TEXT_HINT + 1, RESULT_SECTIONS = STUBBORN_AUTHORITY + 1 };
 
 _Static_assert((int)STUBBORN_BOGUS == VERDICT_BOGUS && (int)STUBBORN_INSECURE == VERDICT_INSECURE &&
 		       (int)STUBBORN_INDETERMINATE == VERDICT_INDETERMINATE &&
@@ -64,8 +65,9 @@ static void lay_out_section(struct layout *layout, enum stubborn_section section
 static void lay_out(struct layout *layout, struct name name, uint16_t type)
 {
 	const struct answer *answer = layout->result->answer;
-	const char **texts = layout->result->texts;
+	const char **texts = layout->result->texts, *hint = option_hint_name(answer->hint);
 
+	texts[STUBBORN_TEXT_HINT] = hint ? hint : "";
 	texts[STUBBORN_TEXT_VERDICT] = verdict_name(reason_verdict(answer->reason));
 	texts[STUBBORN_TEXT_REASON] = reason_slug(answer->reason);
 	texts[STUBBORN_TEXT_EXPLANATION] = reason_explanation(answer->reason);

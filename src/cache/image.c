@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 
-enum { IMAGE_COMPACT = 1, IMAGE_UNFINISHED = 2, RECORD_SIZE_MIN = 9 };
+enum { IMAGE_COMPACT = 1, IMAGE_UNFINISHED = 2, IMAGE_HINT_SHIFT = 3, RECORD_SIZE_MIN = 9 };
 
 static void write_records(struct writer *out, struct records records)
 {
@@ -20,8 +20,9 @@ void image_write(struct writer *out, const struct answer *answer)
 	writer_u8(out, (uint8_t)answer->reason);
 	writer_u8(out, (uint8_t)answer->rcode);
 	writer_u8(out, (uint8_t)answer->cut);
-	writer_u8(out, (answer->compact ? IMAGE_COMPACT : 0) |
-			       (answer->unfinished ? IMAGE_UNFINISHED : 0));
+	writer_u8(out, (uint8_t)((answer->compact ? IMAGE_COMPACT : 0) |
+				 (answer->unfinished ? IMAGE_UNFINISHED : 0) |
+				 answer->hint << IMAGE_HINT_SHIFT));
 	writer_u32(out, answer->ttl);
 	writer_name(out, answer->zone);
 	writer_name(out, answer->target);
@@ -63,6 +64,7 @@ const struct answer *image_read(struct bytes image, struct name name, uint16_t t
 	flags = reader_u8(&reader);
 	draft.compact = flags & IMAGE_COMPACT;
 	draft.unfinished = flags & IMAGE_UNFINISHED;
+	draft.hint = (uint8_t)(flags >> IMAGE_HINT_SHIFT);
 	draft.ttl = reader_u32(&reader);
 	draft.zone = reader_plain_name(&reader);
 	draft.target = reader_plain_name(&reader);

@@ -21,6 +21,7 @@ static void print_plain_section(const struct stubborn_result *result, enum stubb
 void print_plain(const struct stubborn_result *result)
 {
 	const int code = stubborn_result_extended_error(result);
+	const char *hint = stubborn_result_text(result, STUBBORN_TEXT_HINT);
 
 	printf(";; status: %s, verdict: %s\n", stubborn_result_text(result, STUBBORN_TEXT_RCODE),
 	       stubborn_result_text(result, STUBBORN_TEXT_VERDICT));
@@ -31,6 +32,8 @@ void print_plain(const struct stubborn_result *result)
 	printf(")\n");
 	if (stubborn_result_verdict(result) != STUBBORN_INDETERMINATE)
 		printf(";; zone: %s\n", stubborn_result_text(result, STUBBORN_TEXT_ZONE));
+	if (*hint)
+		printf(";; the server says, without proof: %s\n", hint);
 	printf("\n;; QUESTION SECTION:\n;%-22s\t\tIN\t%s\n",
 	       stubborn_result_text(result, STUBBORN_TEXT_NAME),
 	       stubborn_result_text(result, STUBBORN_TEXT_TYPE));
@@ -63,11 +66,13 @@ void print_json(const struct stubborn_result *result)
 		[STUBBORN_TEXT_ZONE] = "zone",
 	};
 	const int code = stubborn_result_extended_error(result);
+	const char *hint = stubborn_result_text(result, STUBBORN_TEXT_HINT);
 
 	printf("{");
 	for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
 		output_json_member(keys[i], stubborn_result_text(result, (enum stubborn_text)i),
 				   ", ");
+	output_json_member("hint", *hint ? hint : NULL, ", ");
 	if (code >= 0)
 		printf("\"ede\": %d", code);
 	else

@@ -11,6 +11,7 @@
 #include "config/load.h"
 #include "dnssec/rdata.h"
 #include "os/file.h"
+#include "wire/option.h"
 #include "wire/present.h"
 
 static struct words words_of_algorithm(uint8_t algorithm)
@@ -125,11 +126,15 @@ static struct words words_of_server(const union endpoint *server)
 
 static void print_trace(const struct trace *trace, const struct blame *blame, const char *opinion)
 {
+	const char *hint = option_hint_name(trace->subject.judged->hint);
+
 	for (size_t i = 0; i < trace->link_count; i++)
 		print_link(trace, &trace->links[i]);
 	printf("%sVerdict: ", trace->link_count ? "\n" : "");
 	print_verdict(&trace->subject);
 	putchar('\n');
+	if (hint)
+		printf("The server says, without proof: %s\n", hint);
 	if (opinion)
 		printf("getdns, on the same records: %s\n", opinion);
 	for (size_t i = 0; i < trace->discard_count; i++) {
@@ -159,6 +164,7 @@ static void print_json_trace(const struct trace *trace, const struct blame *blam
 {
 	putchar('{');
 	print_json_judgement(&trace->subject);
+	output_json_member("hint", option_hint_name(trace->subject.judged->hint), ", ");
 	output_json_member("getdns", opinion, ", ");
 	output_json_member("fault", blame->party, ", ");
 	output_json_member("finding", blame->party ? blame->finding.text : NULL, ", ");

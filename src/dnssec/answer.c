@@ -102,6 +102,7 @@ const struct answer *answer_join(const struct answer *head, const struct answer 
 		.compact = tail->compact,
 		.unfinished = tail->unfinished,
 		.scope = head->scope > tail->scope ? head->scope : tail->scope,
+		.hint = tail->hint,
 		.target = tail->target,
 		.records.count = head->records.count + tail->records.count,
 		.authority.count = head->authority.count + tail->authority.count,
@@ -117,7 +118,9 @@ const struct answer *answer_join(const struct answer *head, const struct answer 
 	struct record *all, *end;
 
 	if (reason_fails(tail->reason))
-		return answer_failure(head->name, head->type, tail->reason, tail->zone);
+		return answer_hinted(
+			answer_failure(head->name, head->type, tail->reason, tail->zone),
+			tail->hint);
 	all = memory_alloc((draft.records.count + draft.authority.count) * sizeof *all);
 	if (!all)
 		return &no_memory;
@@ -150,6 +153,21 @@ const struct answer *answer_relabelled(const struct answer *answer, enum reason 
 	draft.reason = reason;
 	draft.cut = CUT_NONE;
 	return answer_new(&draft);
+}
+
+const struct answer *answer_hinted(const struct answer *answer, uint8_t hint)
+{
+	const struct answer *hinted;
+	struct answer draft;
+
+	if (!hint || answer->reason == REASON_VALIDATED)
+		return answer;
+	draft = draft_from(answer);
+	draft.ttl = answer->ttl;
+	draft.hint = hint;
+	hinted = answer_new(&draft);
+	answer_release(answer);
+	return hinted;
 }
 
 const struct answer *answer_as_stale(const struct answer *answer, uint64_t now)

@@ -25,6 +25,7 @@ struct answer {
 	bool unfinished;    /* only aliases: `target` is still to be looked up */
 	bool stale;         /* served past its TTL (RFC 8767) */
 	uint8_t scope;      /* how many bits of the client subnet it depends on */
+	uint8_t hint;       /* from option_find_hint: shown to people, and never acted on */
 	struct name target; /* where the aliases end */
 	/* A failure holds no records. The answer section starts with the aliases, in order. */
 	struct records records, authority;
@@ -50,6 +51,9 @@ MUST_CHECK const struct answer *answer_join(const struct answer *head, const str
 
 /* A copy with a weaker reason, which may not be kept. */
 MUST_CHECK const struct answer *answer_relabelled(const struct answer *answer, enum reason reason);
+
+/* Takes `answer` over, and returns it with this hint, unless it is secure. */
+MUST_CHECK const struct answer *answer_hinted(const struct answer *answer, uint8_t hint);
 
 /* A copy of an expired answer, whose records have 30 seconds to live. */
 MUST_CHECK const struct answer *answer_as_stale(const struct answer *answer, uint64_t now);

@@ -1,5 +1,6 @@
 /* Valid replies that bring no answer: what to report, and what to try next. */
 #include "exchange/state.h"
+#include "wire/option.h"
 
 /* A referral, from a server that does not recurse for us. */
 static bool is_lame(const struct message *message)
@@ -79,6 +80,8 @@ static void take_error(struct attempt *attempt, const struct message *error, uin
 void errors_note_reply(struct attempt *attempt, const struct message *message, uint64_t now)
 {
 	standing_of(attempt)->answered = true;
+	if (!attempt->exchange->hint)
+		attempt->exchange->hint = option_find_hint(&message->edns);
 	if (!reply_is_usable(attempt, message))
 		take_error(attempt, message, now);
 }

@@ -99,6 +99,11 @@ enum reason exchange_run(struct exchange *exchange, uint64_t now)
 	return exchange->trouble ? exchange->trouble : REASON_TIMEOUT;
 }
 
+uint8_t exchange_hint(const struct exchange *exchange)
+{
+	return exchange->hint;
+}
+
 uint64_t exchange_next_time(const struct exchange *exchange, uint64_t now)
 {
 	uint64_t soonest = exchange->deadline;

@@ -33,6 +33,9 @@ void exchange_free(struct exchange *exchange);
 /* Sends what is due. Returns why it has given up, or REASON_NONE. */
 MUST_CHECK enum reason exchange_run(struct exchange *exchange, uint64_t now);
 
+/* The first hint in any valid reply; see option_find_hint. */
+uint8_t exchange_hint(const struct exchange *exchange);
+
 /* When to run it again, if nothing arrives before. */
 uint64_t exchange_next_time(const struct exchange *exchange, uint64_t now);
 

@@ -71,6 +71,7 @@ struct exchange {
 	uint64_t
 		hold_until; /* it does not give up before, as a true reply may follow a false one */
 	enum reason trouble; /* what to report if it does */
+	uint8_t hint;        /* likewise */
 	unsigned first_server, attempt_count, retries;
 	bool rejected_any, retry_useless;
 	struct attempt *attempts;

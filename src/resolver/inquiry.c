@@ -6,6 +6,7 @@
 #include "exchange/exchange.h"
 #include "resolver/guess.h"
 #include "resolver/task.h"
+#include "wire/option.h"
 
 enum { PROBE_PATIENCE = 1000 }; /* ms that a refusal waits to learn whose fault it is */
 
@@ -224,7 +225,8 @@ static bool conclude(struct inquiry *inquiry, const struct trial *winner,
 		     struct inquiry_result *result)
 {
 	exchange_accept(winner->offer, inquiry->errand->now);
-	result->answer = answer_hold(winner->answer);
+	result->answer = answer_hinted(answer_hold(winner->answer),
+				       option_find_hint(&winner->offer->message->edns));
 	result->carried_subnet = winner->offer->carried_subnet;
 	if (inquiry->checking_disabled)
 		result->unchecked.as_answer = answer_hold(winner->answer);
@@ -263,7 +265,8 @@ bool inquiry_step(struct inquiry *inquiry, bool hurried, struct inquiry_result *
 		if (!failure || awaits_probe(inquiry))
 			return false;
 	}
-	result->answer = failure_of(inquiry, failure);
+	result->answer =
+		answer_hinted(failure_of(inquiry, failure), exchange_hint(inquiry->exchange));
 	result->unchecked = leftover(inquiry);
 	return true;
 }

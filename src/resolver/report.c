@@ -1,9 +1,11 @@
 #include "resolver/report.h"
 
 #include "os/log.h"
+#include "wire/option.h"
 
 static void log_failure(const char *prefix, const struct answer *failure, uint64_t now)
 {
+	const char *hint = option_hint_name(failure->hint);
 	char line[LOG_LINE_MAX];
 	struct text text = text_over(line, sizeof line);
 
@@ -20,6 +22,10 @@ static void log_failure(const char *prefix, const struct answer *failure, uint64
 	if (reason_verdict(failure->reason) == VERDICT_BOGUS) {
 		text_add(&text, " in zone ");
 		name_print(&text, failure->zone);
+	}
+	if (hint) {
+		text_add(&text, "; the server says: ");
+		text_add(&text, hint);
 	}
 	log_write(LOG_LEVEL_WARNING, line);
 }

@@ -16,6 +16,29 @@ unsigned option_find(const struct edns *edns, uint16_t code, struct bytes *value
 	return count;
 }
 
+const char *option_hint_name(unsigned code)
+{
+	enum { FORGED = 4, BLOCKED = 15 };
+	static const char names[][11] = { "blocked", "censored", "filtered", "prohibited" };
+
+	if (code == FORGED)
+		return "forged";
+	return code - BLOCKED < COUNT_OF(names) ? names[code - BLOCKED] : NULL;
+}
+
+uint8_t option_find_hint(const struct edns *edns)
+{
+	for (struct reader reader = reader_over(edns->options); reader_left(&reader);) {
+		const uint16_t option = reader_u16(&reader);
+		struct reader value = reader_over(reader_counted16(&reader));
+		const uint16_t code = reader_u16(&value);
+
+		if (option == OPTION_ERROR && option_hint_name(code))
+			return (uint8_t)code;
+	}
+	return 0;
+}
+
 void option_write(struct writer *options, uint16_t code, struct bytes value)
 {
 	writer_u16(options, code);

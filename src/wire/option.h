@@ -12,6 +12,15 @@ enum { EDNS_PAYLOAD = 1232 };
 /* How many options have this code. *value is set to the first. */
 unsigned option_find(const struct edns *edns, uint16_t code, struct bytes *value);
 
+/*
+ * The first extended error (RFC 8914) by which a server says that it withheld or replaced the
+ * answer on purpose, or 0. Nothing vouches for it.
+ */
+uint8_t option_find_hint(const struct edns *edns);
+
+/* A word for such a code, as in "blocked". NULL for any other. */
+const char *option_hint_name(unsigned code);
+
 void option_write(struct writer *options, uint16_t code, struct bytes value);
 
 /* An extended error (RFC 8914). */

@@ -179,6 +179,7 @@
       <enumerator name='STUBBORN_TEXT_REASON' value='4'/>
       <enumerator name='STUBBORN_TEXT_EXPLANATION' value='5'/>
       <enumerator name='STUBBORN_TEXT_ZONE' value='6'/>
+      <enumerator name='STUBBORN_TEXT_HINT' value='7'/>
     </enum-decl>
     <enum-decl name='stubborn_verdict' id='9b20ac7d'>
       <underlying-type type-id='9cac1fee'/>

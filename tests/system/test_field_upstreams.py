@@ -10,7 +10,18 @@ import pytest
 from client import Client
 from commands import INTERNAL_ADDRESS, lookup, why
 from dns.message import Message
-from support import IMPATIENT, LONG_HOLD, PLAIN, REFUSALS, SHORT_HOLD, SIGNED, cause, eventually
+from support import (
+    IMPATIENT,
+    LONG_HOLD,
+    PLAIN,
+    REFUSALS,
+    SHORT_HOLD,
+    SIGNED,
+    answers,
+    cause,
+    eventually,
+    report,
+)
 
 from testbed import replies, routers, scripts
 from testbed.addresses import FORGED, GENUINE, GENUINE6, RELAY, SPARE_RELAY
@@ -141,6 +152,36 @@ def test_a_blocked_name_fails_alone_and_the_server_keeps_its_place(
     assert len(bed.relay.queries(domain, "A")) <= 8
     assert nss.resolve(OTHER, AF_INET) == [OTHER_ADDRESS]
     assert bed.relay.queries(OTHER)[0].option(replies.COOKIE)
+
+
+@pytest.mark.parametrize(
+    "name, rcode, code, verdict, hint",
+    [
+        ("plain.example", "NOERROR", 15, "bogus", "blocked"),
+        (SIGNED, "NXDOMAIN", 17, "bogus", "filtered"),
+        (SIGNED, "REFUSED", 18, "indeterminate", "prohibited"),
+        (PLAIN, "NXDOMAIN", 16, "insecure", "censored"),
+        (PLAIN, "NOERROR", 4, "insecure", "forged"),
+        (SIGNED, "NOERROR", 19, "bogus", None),
+    ],
+)
+def test_a_filters_word_is_passed_on_and_changes_no_verdict(
+    bed: Bed, name: str, rcode: str, code: int, verdict: str, hint: str | None
+) -> None:
+    bed.relay.script = routers.blocking(name, dns.rcode.from_text(rcode), code)
+    for reported in (report(bed, name), why(bed, name)):
+        assert (reported["verdict"], reported["hint"]) == (verdict, hint)
+    for command in ("query", "why"):
+        text = bed.stubborn(command, name).stdout
+        assert (f"without proof: {hint}\n" in text) == bool(hint) and "\x1b" not in text
+
+
+@pytest.mark.parametrize("name", [SIGNED, PLAIN])
+def test_a_filters_word_is_not_pinned_on_another_servers_answer(bed: Bed, name: str) -> None:
+    bed.resolv_conf(servers=[RELAY, SPARE_RELAY])
+    bed.relay.script = routers.blocking(name, dns.rcode.REFUSED)
+    reported = report(bed, name)
+    assert (answers(reported), reported["hint"]) == ([GENUINE], None)
 
 
 def test_an_override_is_found_by_a_report_and_mended_narrowly(bed: Bed) -> None:

@@ -53,6 +53,7 @@ static void assert_survives(struct answer wanted)
 	cr_assert(got->reason == wanted.reason && got->rcode == wanted.rcode);
 	cr_assert(got->cut == wanted.cut && got->ttl == wanted.ttl && got->born == BORN);
 	cr_assert(got->compact == wanted.compact && got->unfinished == wanted.unfinished);
+	cr_assert_eq(got->hint, wanted.hint);
 	cr_assert(name_equal(got->zone, wanted.zone) && name_equal(got->target, wanted.target));
 	assert_same_records(got->records, wanted.records);
 	assert_same_records(got->authority, wanted.authority);
@@ -69,6 +70,7 @@ Test(image, keeps_every_field)
 	assert_survives(answer);
 	answer = sample();
 	answer.compact = true;
+	answer.hint = 18;
 	answer.rcode = RCODE_NXDOMAIN;
 	answer.records = answer.authority = NO_RECORDS;
 	assert_survives(answer);

@@ -17,6 +17,7 @@ void settings_init(struct settings *settings)
 		.cookies = true,
 		.random_case = true,
 		.fragments = true,
+		.upstream_cd = true,
 		.allow_fragments_code = 65346,
 		.fragment_code = 65347,
 		.max_outstanding = 2,

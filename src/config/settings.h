@@ -48,7 +48,7 @@ struct settings {
 	bool private_names, legacy_algorithms;
 	int64_t validation_time; /* negative for the clock's time */
 	unsigned unvalidated_ttl, recheck_interval, validation_retries, hold_on;
-	bool cookies, random_case, fragments;
+	bool cookies, random_case, fragments, upstream_cd;
 	uint16_t allow_fragments_code, fragment_code;
 	enum subnet_mode subnet_mode;
 	struct subnet subnet;

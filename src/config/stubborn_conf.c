@@ -282,6 +282,7 @@ static const struct key keys[] = {
 	FLAG("cookies", cookies),
 	FLAG("random-case", random_case),
 	FLAG("fragments", fragments),
+	FLAG("upstream-cd", upstream_cd),
 	OTHER("fragment-codes", apply_fragment_codes, 2, "two different codes from 16 to 65534"),
 	OTHER("client-subnet", apply_client_subnet, 1, "off, forward or ADDRESS/PREFIX"),
 	NUMBER("max-outstanding", max_outstanding, "a count", 1, 64),

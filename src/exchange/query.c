@@ -82,7 +82,9 @@ bool query_build(struct query *query, const struct question *question,
 
 	head->id = (uint16_t)(entropy->id[0] << 8 | entropy->id[1]);
 	/* RFC 6840 5.9: with CD, a validating upstream shows us what it would have hidden. */
-	head->flags = FLAG_RD | (edns.present && question->with_dnssec ? FLAG_CD : 0);
+	head->flags =
+		FLAG_RD |
+		(edns.present && question->with_dnssec && settings->upstream_cd ? FLAG_CD : 0);
 	head->questions = 1;
 	head->type = question->type;
 	head->class = CLASS_IN;

@@ -224,6 +224,15 @@ def test_a_failed_key_query_is_soon_forgotten(bed: Bed, preload: Client) -> None
     assert eventually(lambda: preload.resolve(SIGNED, AF_INET) == [GENUINE])
 
 
+def test_cd_can_be_kept_from_a_forwarder_that_would_cache_bogus_data(bed: Bed) -> None:
+    bed.settings(SHORT_HOLD, "upstream-cd no")
+    assert cause(bed, SIGNED) == SECURE
+    bed.relay.script = scripts.forging
+    assert why(bed, SIGNED)["reason"] == "bad-signature"
+    for query in bed.relay.queries():
+        assert asks_for_dnssec(query) and not query.message.flags & dns.flags.CD
+
+
 @pytest.mark.parametrize("lost", ["A", "AAAA"])
 def test_each_family_has_its_own_port_and_its_own_retry(bed: Bed, nss: Client, lost: str) -> None:
     name = "www.signed.example"

@@ -1,6 +1,7 @@
 #include "resolver/dns64.h"
 
 #include "base/memory.h"
+#include "dnssec/denial.h"
 
 enum { RESERVED_BYTE = 8 };
 
@@ -14,6 +15,42 @@ static void embed(const struct subnet *prefix, const uint8_t ipv4[4], uint8_t ou
 		at += at == RESERVED_BYTE;
 		out[at++] = ipv4[i];
 	}
+}
+
+static bool lists_no_aaaa(const struct answer *witness, struct budget *budget)
+{
+	struct proof proof = { .zone = witness->zone };
+
+	for (size_t i = 0; i < witness->authority.count && proof.count < PROOF_RECORDS_MAX; i++) {
+		const struct record *record = &witness->authority.at[i];
+
+		if ((proof.count ? record->type == proof.records[0]->type
+				 : record->type == TYPE_NSEC || record->type == TYPE_NSEC3) &&
+		    name_within(record->owner, proof.zone))
+			proof.records[proof.count++] = record;
+	}
+	return proof.count && (proof.records[0]->type == TYPE_NSEC
+				       ? nsec_deny(&proof, witness->target, TYPE_AAAA)
+				       : nsec3_deny(&proof, budget, witness->target, TYPE_AAAA))
+					      .kind == DENIAL_NO_TYPE;
+}
+
+const struct answer *dns64_infer_denial(const struct answer *witness, struct budget *budget)
+{
+	/* Without proof, a forger could send a name's IPv6 traffic to a prefix of his own. */
+	if (!reason_passes(witness->reason) || witness->rcode != RCODE_NOERROR ||
+	    answer_has_data(witness) ||
+	    (witness->reason == REASON_VALIDATED && !lists_no_aaaa(witness, budget)))
+		return NULL;
+	return answer_new(&(struct answer){ .name = witness->name,
+					    .type = TYPE_AAAA,
+					    .reason = witness->reason,
+					    .zone = witness->zone,
+					    .target = witness->target,
+					    .records = witness->records,
+					    .authority = witness->authority,
+					    .ttl = witness->ttl,
+					    .born = witness->born });
 }
 
 bool dns64_find_prefix(const struct answer *discovery, struct subnet *prefix)

@@ -6,10 +6,22 @@
 #define STUBBORN_RESOLVER_DNS64_H
 
 #include "dnssec/answer.h"
+#include "dnssec/budget.h"
 #include "wire/subnet.h"
 
 /* RFC 7050: the network's own server makes addresses for this name, and so shows its prefix. */
 #define DNS64_DISCOVERY_NAME ((struct name){ (const uint8_t *)"\10ipv4only\4arpa", 15, 2 })
+
+/*
+ * A server that makes addresses in spite of DO and CD hides the proof that a name has none. The
+ * denial of any other type holds the same proof, and nobody has A6 records (RFC 6563).
+ */
+enum { DNS64_WITNESS_TYPE = 38 };
+
+/* The denial of AAAA that follows from the answer for that type, or NULL. The caller releases it.
+ */
+MUST_CHECK const struct answer *dns64_infer_denial(const struct answer *witness,
+						   struct budget *budget);
 
 bool dns64_find_prefix(const struct answer *discovery, struct subnet *prefix);
 

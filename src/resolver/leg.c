@@ -93,25 +93,33 @@ static bool take_stale(struct leg *leg)
 	return !leg->task && leg->answer && leg->answer->stale;
 }
 
+static bool dns64_applies(const struct leg *leg)
+{
+	const struct network *network = leg->errand->network;
+	const enum dns64_mode mode = settings_of(leg)->dns64;
+
+	if (leg->key.type != TYPE_AAAA || leg->key.checking_disabled || leg->hides_data)
+		return false;
+	return mode == DNS64_FIXED ||
+	       (mode == DNS64_AUTO && network->lacks_ipv4 && network->lacks_ipv4());
+}
+
 static void mend_failure(struct leg *leg)
 {
 	if (reason_is_outage(leg->answer->reason) && take_stale(leg))
 		return;
-	if (settings_of(leg)->dnssec == DNSSEC_REPORT && !leg->key.checking_disabled)
+	if (leg->stage == LEG_ASKING && leg->answer->reason == REASON_SIGNATURE_MISSING &&
+	    dns64_applies(leg))
+		enter(leg, LEG_WITNESS, &leg->denial, leg->key.name, DNS64_WITNESS_TYPE);
+	else if (settings_of(leg)->dnssec == DNSSEC_REPORT && !leg->key.checking_disabled)
 		enter(leg, LEG_UNCHECKED, &leg->refused, leg->key.name,
 		      leg->hides_data ? TYPE_A : leg->key.type);
 }
 
 static bool wants_dns64(const struct leg *leg)
 {
-	const struct network *network = leg->errand->network;
-	const enum dns64_mode mode = settings_of(leg)->dns64;
-
-	if (leg->key.type != TYPE_AAAA || leg->key.checking_disabled ||
-	    leg->answer->rcode != RCODE_NOERROR || answer_has_data(leg->answer))
-		return false;
-	return mode == DNS64_FIXED ||
-	       (mode == DNS64_AUTO && network->lacks_ipv4 && network->lacks_ipv4());
+	return leg->answer->rcode == RCODE_NOERROR && !answer_has_data(leg->answer) &&
+	       dns64_applies(leg);
 }
 
 static void conclude(struct leg *leg)
@@ -133,6 +141,17 @@ static void conclude(struct leg *leg)
 	}
 }
 
+/* An unsigned AAAA record gives way to a proof that there is none, or else stays a failure. */
+static void hear_witness(struct leg *leg)
+{
+	const struct answer *denial = dns64_infer_denial(leg->answer, &leg->errand->budget);
+
+	set_answer(leg, denial ? denial : answer_hold(leg->denial));
+	answer_release(leg->denial);
+	leg->denial = NULL;
+	(denial ? conclude : mend_failure)(leg);
+}
+
 /* The stage's question, aliases and all, has its answer. */
 static void end_stage(struct leg *leg)
 {
@@ -147,6 +166,9 @@ static void end_stage(struct leg *leg)
 				       : answer_relabelled(leg->answer, REASON_REPORT_ONLY));
 		if (!failed)
 			conclude(leg);
+		break;
+	case LEG_WITNESS:
+		hear_witness(leg);
 		break;
 	case LEG_PREFIX:
 		if (dns64_find_prefix(leg->answer, &leg->prefix))

@@ -1,4 +1,5 @@
 /* IPv6 addresses made from IPv4 ones (RFC 6147). */
+#include "resolver/dns64.h"
 #include "scenario.h"
 
 #define OLD "old.any.signed.example"
@@ -90,4 +91,78 @@ SCENARIO(dns64, auto_keeps_the_denial_without_a_prefix)
 	sim.lacks_ipv4 = true;
 	expect_none(resolve6(OLD), REASON_VALIDATED);
 	expect_eq(queries(.name = "ipv4only.arpa"), 1);
+}
+
+/* As a server does that ignores DO and CD. Its address is not the one that we would make. */
+static void synthesise_upstream(struct response *response)
+{
+	struct name owner = name_of(&response->query->head.name);
+	size_t kept = 0;
+
+	for (; kept < response->count && response->records[kept].section == SECTION_ANSWER &&
+	       response->records[kept].record.type != TYPE_AAAA;
+	     kept++)
+		if (response->records[kept].record.type == TYPE_CNAME)
+			owner = record_target(&response->records[kept].record);
+	response->count = kept;
+	response->rcode = RCODE_NOERROR;
+	response_add(response, SECTION_ANSWER,
+		     (struct record){ owner, address_from("64:ff9b::" FORGED_ADDRESS), DATA_TTL,
+				      TYPE_AAAA, CLASS_IN });
+}
+
+static void configure_behind_dns64(const char *conf)
+{
+	configure(.conf = conf);
+	tamper(synthesise_upstream, .type = TYPE_AAAA);
+}
+
+SCENARIO(dns64, replaces_the_servers_own_synthesis)
+{
+	const char *const names[] = { "v4.signed.example",       OLD,
+				      "v4.signed.hashed",        "old.any.signed.hashed",
+				      "alias.any.other.example", "alias.plain.example" };
+
+	tree_add_address("v4.signed.example", TRUE_ADDRESS);
+	tree_add_address("v4.signed.hashed", TRUE_ADDRESS);
+	tree_add_alias("alias.any.other.example", "v4.signed.hashed");
+	tree_add_alias("alias.plain.example", OLD);
+	for (size_t i = 0; i < COUNT_OF(names); i++) {
+		configure_behind_dns64(FIXED);
+		expect_address(resolve6(names[i]), REASON_SYNTHESISED, MADE);
+		expect_address(resolve6(names[i]), REASON_SYNTHESISED, MADE);
+	}
+	configure_behind_dns64(FIXED "dnssec report");
+	expect_address(resolve6(OLD), REASON_SYNTHESISED, MADE);
+	cr_assert_null(sim.calls->outcome.refused[0]);
+}
+
+SCENARIO(dns64, replaces_it_with_a_discovered_prefix)
+{
+	tree_add_address("ipv4only.arpa", "64:ff9b::c000:aa");
+	tamper(synthesise_upstream, .name = OLD, .type = TYPE_AAAA);
+	expect_none(resolve6(OLD), REASON_SIGNATURE_MISSING);
+	sim.lacks_ipv4 = true;
+	cr_assert_str_eq(address_in(resolve(OLD, .both_families = true)->outcome.answers[1]), MADE);
+}
+
+SCENARIO(dns64, an_unsigned_address_cannot_displace_a_real_one)
+{
+	const char *const names[] = { SIGNED, "www.signed.hashed", "missing.signed.example" };
+
+	for (size_t i = 0; i < COUNT_OF(names); i++) {
+		configure_behind_dns64(FIXED);
+		expect_none(resolve6(names[i]), REASON_SIGNATURE_MISSING);
+		expect_eq(sim.calls->answer->type, TYPE_AAAA);
+	}
+}
+
+SCENARIO(dns64, replacing_needs_the_proof_and_the_ipv4_address_to_validate)
+{
+	configure_behind_dns64(FIXED);
+	tamper(strip_dnssec, .type = DNS64_WITNESS_TYPE);
+	expect_none(resolve6(OLD), REASON_SIGNATURE_MISSING);
+	configure_behind_dns64(FIXED);
+	tamper(forge, .type = TYPE_A);
+	expect_none(resolve6(OLD), REASON_BAD_SIGNATURE);
 }

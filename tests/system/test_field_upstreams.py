@@ -324,6 +324,16 @@ def test_such_a_server_can_be_spared_random_case(bed: Bed, line: str) -> None:
     assert lookup(bed, name) == {INTERNAL_ADDRESS}
 
 
+@pytest.mark.parametrize("zone", ["signed", "nsec3"])
+def test_a_dns64_servers_address_is_made_anew(bed: Bed, zone: str) -> None:
+    made_upstream = scripts.answering(lambda q: replies.unsigned(q, {"AAAA": "64:ff9b::bad"}))
+    bed.settings(SHORT_HOLD, "dns64 64:ff9b::/96")
+    for server in (scripts.honest, scripts.of_type("AAAA", made_upstream)):
+        bed.relay.script = server
+        assert cause(bed, f"v4.{zone}.example", "AAAA") == ("synthesised", ["64:ff9b::c000:201"])
+    assert cause(bed, f"www.{zone}.example", "AAAA") == ("signature-missing", [])
+
+
 @pytest.mark.parametrize("rcode", ["NXDOMAIN", "REFUSED", "SERVFAIL"])
 @pytest.mark.parametrize("name", [SIGNED, PLAIN, "db"])
 def test_an_error_for_aaaa_erases_no_address(bed: Bed, nss: Client, name: str, rcode: str) -> None:

@@ -28,6 +28,20 @@ static struct finding fetch_signer(struct link *link, struct name zone, struct s
 	return chain_keys(link->validator, zone, &signer->keys);
 }
 
+/*
+ * A zone that replaces a weak key publishes the strong one first, and its data must go on passing
+ * as insecure. But an insecure DS or DNSKEY answer unsigns all below it, and a forger could get one
+ * just by removing the strong key's signature.
+ */
+static enum reason limit_weakness(const struct link *link, const struct signer *signer,
+				  enum reason reason)
+{
+	return reason == REASON_WEAK_KEY && (link->type == TYPE_DS || link->type == TYPE_DNSKEY) &&
+			       keys_have_strong_data_key(link->validator->settings, signer->keys)
+		       ? REASON_UNKNOWN_KEY
+		       : reason;
+}
+
 static enum reason verify_authority(const struct link *link, const struct signer *signer,
 				    const struct rrset *set, uint32_t ttl)
 {
@@ -118,8 +132,13 @@ static struct finding prove_rrset_by(struct link *link, const struct rrset *set,
 	if (finding.reason != REASON_VALIDATED)
 		return finding;
 	finding.reason = rrset_verify(link->validator, set, zone, signer.keys, &seal);
-	if (finding.reason == REASON_VALIDATED && seal.wildcard)
-		finding.reason = prove_expansion(link, &signer, set, &seal);
+	if (reason_passes(finding.reason) && seal.wildcard) {
+		const enum reason expansion = prove_expansion(link, &signer, set, &seal);
+
+		if (expansion != REASON_VALIDATED)
+			finding.reason = expansion;
+	}
+	finding.reason = limit_weakness(link, &signer, finding.reason);
 	if (reason_passes(finding.reason))
 		kept_add_rrset(link->records, set, &seal, TTL_MAX);
 	if (finding.reason == REASON_VALIDATED && set->type == TYPE_DS)
@@ -240,7 +259,7 @@ static enum reason prove_denial_by(struct link *link, const struct signer *signe
 {
 	struct proof proof;
 	struct denial denial;
-	enum reason strength = gather_proof(link, signer, &proof), reason, soa;
+	enum reason strength = gather_proof(link, signer, &proof), reason;
 
 	if (!reason_passes(strength))
 		return strength;
@@ -250,11 +269,14 @@ static enum reason prove_denial_by(struct link *link, const struct signer *signe
 	reason = match_rcode(link, denial);
 	if (!reason_passes(reason))
 		return reason;
+	if (strength == REASON_VALIDATED)
+		strength = prove_soa(link, signer);
+	/* Where the proof shows an unsigned delegation, there is nothing to unsign. */
+	if (strength == REASON_WEAK_KEY && reason == REASON_OPT_OUT)
+		return reason;
 	if (strength != REASON_VALIDATED)
-		return strength;
-	soa = prove_soa(link, signer);
-	if (soa != REASON_VALIDATED)
-		return soa;
+		return denial.kind == DENIAL_NO_DS ? strength
+						   : limit_weakness(link, signer, strength);
 	link->compact = denial.kind == DENIAL_NO_NAME_COMPACT;
 	link->cut = denial.kind == DENIAL_NO_DS ? CUT_UNSIGNED : CUT_NONE;
 	return reason;

@@ -35,6 +35,18 @@ bool key_is_weak(const struct settings *settings, const struct record *key)
 	return bits && bits < RSA_BITS_MIN && !settings->legacy_algorithms;
 }
 
+bool keys_have_strong_data_key(const struct settings *settings, struct records keys)
+{
+	for (size_t i = 0; i < keys.count; i++) {
+		const struct record *key = &keys.at[i];
+
+		if (key->type == TYPE_DNSKEY && key_is_usable(settings, key) &&
+		    !key_is_weak(settings, key) && !(dnskey_of(key).flags & KEY_ENTRY_POINT))
+			return true;
+	}
+	return false;
+}
+
 bool rrset_is_covered_by(const struct rrset *set, const struct record *record)
 {
 	return record_is(record, set->owner, TYPE_RRSIG) && rrsig_of(record).covered == set->type;
@@ -165,21 +177,6 @@ struct search {
 	enum reason reason; /* the best so far */
 };
 
-/* Otherwise, removing the strong key's signature would be enough to unsign the zone. */
-static bool has_only_weak_data_keys(const struct search *search)
-{
-	const struct settings *settings = search->validator->settings;
-
-	for (size_t i = 0; i < search->keys.count; i++) {
-		const struct record *key = &search->keys.at[i];
-
-		if (key->type == TYPE_DNSKEY && key_is_usable(settings, key) &&
-		    !key_is_weak(settings, key) && !(dnskey_of(key).flags & KEY_ENTRY_POINT))
-			return false;
-	}
-	return true;
-}
-
 /* Returns whether this signature and key end the search, for better or worse. */
 static bool try_pair(struct search *search, const struct rrsig *rrsig, const struct record *key,
 		     bool *holds)
@@ -198,8 +195,7 @@ static bool try_pair(struct search *search, const struct rrsig *rrsig, const str
 		reason = check_signature(search->set, rrsig, key);
 	*holds = reason == REASON_VALIDATED;
 	if (*holds && key_is_weak(validator->settings, key)) {
-		if (has_only_weak_data_keys(search))
-			search->reason = REASON_WEAK_KEY;
+		search->reason = REASON_WEAK_KEY;
 		return false;
 	}
 	search->failures_left -= reason == REASON_BAD_SIGNATURE;

@@ -29,7 +29,7 @@ struct seal {
 
 /*
  * `keys` are the trusted DNSKEY records of `signer`. Sets *seal for REASON_VALIDATED, and for
- * REASON_WEAK_KEY, which means that the zone signs its data only with keys too short to rely on.
+ * REASON_WEAK_KEY, which means that only a key too short to rely on has signed the set.
  */
 MUST_CHECK enum reason rrset_verify(const struct validator *validator, const struct rrset *set,
 				    struct name signer, struct records keys, struct seal *seal);
@@ -39,5 +39,8 @@ bool algorithm_is_usable(const struct settings *settings, uint8_t algorithm);
 /* An unrevoked zone key of a usable algorithm. It may still be weak. */
 bool key_is_usable(const struct settings *settings, const struct record *key);
 bool key_is_weak(const struct settings *settings, const struct record *key);
+
+/* Whether one of a zone's keys, other than its entry points, is usable and not weak. */
+bool keys_have_strong_data_key(const struct settings *settings, struct records keys);
 
 #endif

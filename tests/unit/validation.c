@@ -200,6 +200,64 @@ Test(validation, a_weakly_signed_record_unsigns_no_other_name)
 		     reason_slug(answer->reason));
 }
 
+static struct key teach_weak_key_beside_a_strong_one(void)
+{
+	const struct key weak = key_of("example", ALGORITHM_RSASHA256, 768);
+	const struct records keys = RECORDS(weak.dnskey, zone.dnskey);
+
+	judge_data(
+		"example", TYPE_DNSKEY,
+		RECORDS(keys.at[0], keys.at[1], rrsig_between(&zone, keys, TODAY, TODAY + HOUR)));
+	return weak;
+}
+
+static enum reason judge_denial(const char *name, uint16_t type, struct records proof)
+{
+	return judge(name, type, RCODE_NOERROR, NO_RECORDS, proof)->reason;
+}
+
+Test(validation, publishing_a_strong_key_does_not_break_a_weakly_signed_zone)
+{
+	const struct key weak = teach_weak_key_beside_a_strong_one();
+	const struct records address = signed_by(&weak, address_of("www.example", 1));
+
+	ASSERT_REASON(judge_data("www.example", TYPE_A, address)->reason, REASON_WEAK_KEY);
+	ASSERT_REASON(judge_denial("www.example", TYPE_AAAA,
+				   signed_by(&weak, nsec_from("www.example", "example", "A"))),
+		      REASON_WEAK_KEY);
+	ASSERT_REASON(judge_denial("sub.example", TYPE_DS,
+				   signed_by(&weak, nsec_from("sub.example", "example", "NS"))),
+		      REASON_WEAK_KEY);
+	ASSERT_REASON(judge_data("a.sub.example", TYPE_A, RECORDS(address_of("a.sub.example", 1)))
+			      ->reason,
+		      REASON_WEAK_KEY);
+}
+
+Test(validation, removing_the_strong_keys_signatures_lets_no_forgery_in)
+{
+	const struct key weak = teach_weak_key_beside_a_strong_one();
+	const struct key child = key_of("bank.example", ALGORITHM_P256, 0);
+	const struct records wild = signed_by(&weak, address_of("*.example", 1));
+	const struct records alias =
+		signed_by(&weak, alias_of("ftp.example", TYPE_CNAME, "example"));
+
+	ASSERT_REASON(
+		judge_data("bank.example", TYPE_DS, signed_by(&weak, ds_for(&child, 2)))->reason,
+		REASON_UNKNOWN_KEY);
+	ASSERT_REASON(judge_data("ftp.example", TYPE_DS, alias)->reason, REASON_UNKNOWN_KEY);
+	ASSERT_REASON(judge_denial("www.example", TYPE_DS,
+				   signed_by(&weak, nsec_from("www.example", "example", "A"))),
+		      REASON_UNKNOWN_KEY);
+	ASSERT_REASON(
+		judge_data("www.example", TYPE_A, RECORDS(address_of("www.example", 6)))->reason,
+		REASON_UNKNOWN_KEY);
+	ASSERT_REASON(judge_data("www.example", TYPE_A,
+				 RECORDS(renamed(wild.at[0], "www.example"),
+					 renamed(wild.at[1], "www.example")))
+			      ->reason,
+		      REASON_PROOF_MISSING);
+}
+
 static enum reason judge_aliases(size_t count)
 {
 	struct record chain[ALIASES_MAX + 2];

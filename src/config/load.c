@@ -158,6 +158,8 @@ static void relax_dnssec(struct settings *settings, char *value)
 	else
 		return;
 	settings->shared_cache = false;
+	/* Some captive portals deny every name to a query with EDNS, which libc does not send. */
+	settings->avoids_edns = settings->dnssec == DNSSEC_OFF;
 }
 
 /* A program that chooses its servers means them for every name. */

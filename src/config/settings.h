@@ -41,6 +41,7 @@ struct settings {
 	struct record *anchors; /* DS and DNSKEY; each owns the block that its owner starts */
 	size_t anchor_count;
 	struct domain_list insecure, clock_exempt, routes;
+	bool avoids_edns; /* unless a caller needs it */
 	bool search_guard;
 	unsigned serve_stale;
 	enum dns64_mode dns64;

@@ -64,6 +64,8 @@ bool query_build(struct query *query, const struct question *question,
 	uint8_t buffer[160];
 	struct writer options = writer_over(buffer, sizeof buffer);
 	struct edns edns = { .dnssec_ok = question->with_dnssec, .payload = EDNS_PAYLOAD };
+	const bool plain = settings->avoids_edns && !question->with_dnssec &&
+			   !question->subnet.family && !manners->encrypted;
 	struct head *head = &query->head;
 	struct composer composer;
 
@@ -71,7 +73,7 @@ bool query_build(struct query *query, const struct question *question,
 	if (question->verbatim.size)
 		return adopt_verbatim(query, question->verbatim);
 	query->has_edns = edns.present =
-		question->needs_dnssec || !manners->has[QUIRK_REJECTS_EDNS];
+		question->needs_dnssec || !(plain || manners->has[QUIRK_REJECTS_EDNS]);
 	if (edns.present && !manners->has[QUIRK_REJECTS_OPTIONS]) {
 		write_options(query, question, settings, manners, &options);
 		if (TLS_IS_BUILT && manners->encrypted)

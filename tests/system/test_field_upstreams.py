@@ -8,7 +8,7 @@ import dns.rcode
 import dns.rrset
 import pytest
 from client import Client
-from commands import INTERNAL_ADDRESS, lookup, why
+from commands import INTERNAL_ADDRESS, addresses_in, lookup, why
 from dns.message import Message
 from support import (
     IMPATIENT,
@@ -128,7 +128,7 @@ def test_an_unsigned_address_is_dropped_beside_a_signed_one(bed: Bed, client: Cl
 @pytest.mark.parametrize(
     "portal", [routers.redirecting, routers.denying_edns], ids=["redirecting", "denying"]
 )
-def test_a_portal_is_named_and_forgotten_after_the_login(
+def test_a_portal_is_named_passed_on_request_and_then_forgotten(
     bed: Bed, preload: Client, portal: Script
 ) -> None:
     bed.settings(SHORT_HOLD, "unvalidated-ttl 1")
@@ -136,6 +136,7 @@ def test_a_portal_is_named_and_forgotten_after_the_login(
     assert all(preload.resolve(name, AF_INET) in REFUSALS for name in (SIGNED, PLAIN))
     assert cause(bed, SIGNED) == STRIPS
     assert "stubborn run --off" in why(bed, SIGNED)["advice"]
+    assert addresses_in(bed.stubborn("run", "--off", "getent", "ahostsv4", SIGNED)) == {FORGED}
     bed.relay.script = scripts.honest
     assert preload.resolve(OTHER, AF_INET) == [OTHER_ADDRESS]
     assert eventually(lambda: preload.resolve(SIGNED, AF_INET) == [GENUINE])

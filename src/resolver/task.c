@@ -1,6 +1,7 @@
 #include "resolver/task.h"
 
 #include "base/memory.h"
+#include "dnssec/chain.h"
 #include "dnssec/policy.h"
 #include "os/lock.h"
 #include "resolver/dns64.h"
@@ -125,6 +126,15 @@ static const struct answer *claim(struct task *task, enum habit *habit)
 	return NULL;
 }
 
+/* Such a name is private if the root denies its top-level domain. */
+static bool case_may_matter(const struct task *task)
+{
+	const struct settings *settings = &task->errand->resolver->settings;
+
+	return settings->random_case && settings->private_names && !task->keeps_case &&
+	       task->purpose == PURPOSE_CALLER && task->key.name.labels > 1;
+}
+
 static enum reason start_asking(struct task *task, enum habit habit)
 {
 	struct errand *errand = task->errand;
@@ -141,7 +151,8 @@ static enum reason start_asking(struct task *task, enum habit habit)
 			       (settings->dnssec != DNSSEC_OFF &&
 				!(policy && name_equal(key->name, DNS64_DISCOVERY_NAME))),
 		.needs_dnssec = !policy,
-		.local = policy && policy_is_local(settings, date, key->name, key->type),
+		.local = policy ? policy_is_local(settings, date, key->name, key->type)
+				: task->keeps_case,
 		.expects_subnet = habit == HABIT_USES_SUBNET,
 		.by_fallback = key->by_fallback,
 	};
@@ -177,6 +188,9 @@ static void begin(struct task *task)
 		lock_take();
 		answer = claim(task, &habit);
 		lock_release();
+		if (task->state == TASK_ASKING && case_may_matter(task))
+			task->keeps_case =
+				chain_knows_tld_absent(&errand->validator, task->key.name);
 		if (answer)
 			finish(task, answer);
 		else if (task->state == TASK_ASKING)
@@ -244,6 +258,26 @@ static void store(const struct task *task, const struct inquiry_result *result)
 		tailoring_observe(resolver, answer, now);
 }
 
+/*
+ * Some servers of private names echo our random case, but find a name only as it is spelt. Under
+ * an undelegated top-level domain, only the denial has shown that the name may be such a one.
+ */
+static bool ask_as_spelt(struct task *task, const struct answer *answer)
+{
+	enum reason failure;
+
+	if (answer->rcode != RCODE_NXDOMAIN || answer->records.count || !case_may_matter(task) ||
+	    (answer->reason != REASON_PRIVATE_TLD &&
+	     (answer->reason != REASON_VALIDATED || answer->zone.labels)))
+		return false;
+	answer_release(answer);
+	task->keeps_case = true;
+	task->errand->events++;
+	if ((failure = start_asking(task, HABIT_UNKNOWN)))
+		task_give_up(task, failure);
+	return true;
+}
+
 static void ask(struct task *task)
 {
 	struct network *network = task->errand->network;
@@ -261,6 +295,8 @@ static void ask(struct task *task)
 	/* The sockets close first, so that a queued question never exceeds the limit. */
 	inquiry_free(task->inquiry);
 	task->inquiry = NULL;
+	if (ask_as_spelt(task, result.answer))
+		return;
 	shared = !reason_fails(result.answer->reason) ||
 		 failure_is_general(task, result.answer->reason);
 	lock_take();

@@ -16,7 +16,8 @@ struct task {
 	const struct answer *answer; /* once done; the task's to release */
 	/* The lookup began with it, so if the budget runs out, that is this name's doing. */
 	bool original;
-	bool hurried; /* take a denial at once, from whichever server */
+	bool hurried;    /* take a denial at once, from whichever server */
+	bool keeps_case; /* the name has turned out to be private */
 
 	struct seat seat;
 	struct flight flight;

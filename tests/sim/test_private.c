@@ -44,6 +44,28 @@ SCENARIO(private, tld_whose_server_hides_the_roots_denial)
 	expect_true(resolve("web.service.consul"), REASON_PRIVATE_TLD);
 }
 
+static void know_only_lower_case(struct response *response)
+{
+	const struct name asked = name_of(&response->query->head.name);
+	struct name_buf lower;
+
+	name_store_lower(&lower, asked);
+	if (bytes_equal(name_bytes(asked), name_bytes(name_of(&lower))))
+		answer_locally(response);
+}
+
+SCENARIO(private, tld_whose_server_matches_case)
+{
+	tamper(know_only_lower_case, .type = TYPE_A);
+	expect_true(resolve("database.backend"), REASON_PRIVATE_TLD);
+	expect_eq(queries(.type = TYPE_A), 2);
+	expect_true(resolve("frontend.backend"), REASON_PRIVATE_TLD);
+	expect_eq(queries(.type = TYPE_A), 3);
+	expect_none(resolve("missing.signed.example"), REASON_VALIDATED);
+	expect_none(resolve("missing.plain.example"), REASON_UNSIGNED_DELEGATION);
+	expect_eq(queries(.type = TYPE_A), 5);
+}
+
 SCENARIO(private, tld_that_exists_cannot_be_made_private)
 {
 	tamper(answer_locally, .type = TYPE_A);

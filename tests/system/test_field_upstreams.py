@@ -311,7 +311,7 @@ def test_a_replayed_cookie_is_recorded(bed: Bed) -> None:
     assert [entry["why"] for entry in explained["discarded"]] == ["shows signs of forgery"]
 
 
-@pytest.mark.parametrize("name", ["database", "database.project.internal"])
+@pytest.mark.parametrize("name", ["database", "db.project.internal", "database.project_default"])
 def test_a_server_that_matches_case_finds_its_own_names(bed: Bed, nss: Client, name: str) -> None:
     bed.relay.script = routers.matching_case(name, LOCAL)
     assert nss.resolve(name) == [INTERNAL_ADDRESS]

@@ -1,5 +1,9 @@
 """The settings that adapt validation to a network, as programs see them."""
 
+import contextlib
+import socket
+
+import pytest
 from building import Builder
 from commands import (
     EXPIRED,
@@ -15,7 +19,7 @@ from support import SHORT_HOLD, SIGNED, report
 
 from testbed import routers, scripts
 from testbed.addresses import SPARE_RELAY
-from testbed.bed import Bed
+from testbed.bed import Bed, Via
 
 
 def test_a_route_takes_its_domain_and_no_other(bed: Bed) -> None:
@@ -52,3 +56,31 @@ def test_report_mode_returns_bogus_data_as_insecure(bed: Bed) -> None:
     reported = report(bed, EXPIRED)
     assert (reported["verdict"], reported["reason"]) == ("insecure", "report-only")
     assert report(bed, SIGNED)["verdict"] == "secure"
+
+
+def logged_by_lookups(bed: Bed, *names: str) -> list[str]:
+    """What one program writes to a system log of its own, without the prefix."""
+    path = bed.host.folder / "log.socket"
+    own_log = f'mount -t tmpfs testbed /dev && ln -s {path} /dev/log && exec getent ahostsv4 "$@"'
+    lines = []
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as log:
+        log.bind(str(path))
+        bed.run(Via.NSS, "unshare", "--mount", "sh", "-c", own_log, "sh", *names)
+        path.unlink()
+        with contextlib.suppress(BlockingIOError):
+            while True:
+                lines.append(log.recv(4096, socket.MSG_DONTWAIT).decode().split("]: ", 1)[1])
+    return lines
+
+
+@pytest.mark.parametrize("mode, start", [("report", "would refuse: "), ("enforce", "")])
+def test_the_log_names_what_is_refused_and_nothing_else(bed: Bed, mode: str, start: str) -> None:
+    bed.settings(SHORT_HOLD, f"dnssec {mode}")
+    bed.relay.script = routers.blocking("www.signed.example")
+    names = SIGNED, EXPIRED, "missing.signed.example", "www.signed.example"
+    expired, blocked = logged_by_lookups(bed, *names)
+    assert expired.startswith(f"{start}bogus (the signature has expired")
+    assert expired.endswith(f"{EXPIRED}. A in zone expired.example.")
+    assert blocked.startswith(f"{start}bogus") and blocked.endswith("the server says: blocked")
+    bed.settings(SHORT_HOLD, f"dnssec {mode}", "log off")
+    assert logged_by_lookups(bed, EXPIRED) == []

@@ -9,8 +9,12 @@
 struct amended_watch {
 	struct watch watch; /* first, so that the two convert */
 	const struct doors *doors;
+	uint64_t next_review;
 };
 
 void amended_watch_init(struct amended_watch *watch, const struct doors *doors);
+
+/* Call it before taking queries: a wildcard door opens on whatever address the host gets later. */
+void amended_watch_review(struct amended_watch *watch, uint64_t now);
 
 #endif

@@ -104,11 +104,26 @@ static void note_destination(struct client *client, const struct msghdr *header)
 	if (control->cmsg_level == IPPROTO_IP && control->cmsg_type == IP_PKTINFO) {
 		memcpy(&client->asked.v4, CMSG_DATA(control), sizeof client->asked.v4);
 		client->asked.v4.ipi_ifindex = 0;
+		/* The kernel leaves it out of what was queued before we took the socket over. */
+		if (!client->asked.v4.ipi_spec_dst.s_addr)
+			client->asked.v4.ipi_spec_dst = client->asked.v4.ipi_addr;
 	} else if (control->cmsg_level == IPPROTO_IPV6 && control->cmsg_type == IPV6_PKTINFO) {
 		memcpy(&client->asked.v6, CMSG_DATA(control), sizeof client->asked.v6);
 		if (!IN6_IS_ADDR_LINKLOCAL(&client->asked.v6.ipi6_addr))
 			client->asked.v6.ipi6_ifindex = 0;
 	}
+}
+
+/*
+ * The kernel lets an IPv6 packet claim a mapped IPv4 source, which could pass for loopback. What
+ * truly came by IPv4 has a mapped destination as well.
+ */
+static bool poses_as_ipv4(const struct door *door, const struct client *client)
+{
+	return client->address.any.sa_family == AF_INET6 &&
+	       IN6_IS_ADDR_V4MAPPED(&client->address.v6.sin6_addr) &&
+	       !IN6_IS_ADDR_V4MAPPED(door->is_wildcard ? &client->asked.v6.ipi6_addr
+						       : &door->address.v6.sin6_addr);
 }
 
 void datagrams_receive(struct door *door, struct desk *desk)
@@ -129,6 +144,10 @@ void datagrams_receive(struct door *door, struct desk *desk)
 					 .way = door };
 
 		note_destination(&client, &batch.headers[i].msg_hdr);
-		desk_take(desk, &client, bytes_of(contents[i], batch.headers[i].msg_len), now);
+		if (poses_as_ipv4(door, &client))
+			counters_add(COUNT_IGNORED);
+		else
+			desk_take(desk, &client, bytes_of(contents[i], batch.headers[i].msg_len),
+				  now);
 	}
 }

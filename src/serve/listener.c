@@ -150,6 +150,7 @@ static int take_turns(struct listener *listener)
 	}
 	if (poll(entries, POLL_DOORS + listener->doors.count, clock_timeout_until(until)) < 0)
 		return errno == EINTR || errno == ENOMEM ? 0 : errno;
+	amended_watch_review(&listener->watch, clock_ms());
 	if (entries[POLL_SIGNALS].revents)
 		take_signal(listener);
 	if (entries[POLL_LOOKUPS].revents || clock_ms() >= loop_next_time(&listener->desk.loop))
@@ -186,7 +187,7 @@ bool listener_run(const struct listener_options *options)
 	report_observe_discards(counters_add_discard);
 	raise_descriptor_limit();
 	amended_watch_init(&listener.watch, &listener.doors);
-	served = open_doors(&listener.doors, options) && succeeds(catch_signals(&listener)) &&
+	served = succeeds(catch_signals(&listener)) && open_doors(&listener.doors, options) &&
 		 succeeds(load_settings(&listener)) && privileges_drop(options->user) &&
 		 serve(&listener, &options->access);
 	doors_close(&listener.doors);

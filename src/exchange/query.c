@@ -57,6 +57,15 @@ static void pad(const struct question *question, struct writer *options)
 	option_write(options, OPTION_PADDING, bytes_of(zeros, (BLOCK - size % BLOCK) % BLOCK));
 }
 
+static bool uses_edns(const struct question *question, const struct settings *settings,
+		      const struct server_manners *manners)
+{
+	const bool has_use = question->with_dnssec || question->subnet.family || manners->encrypted;
+
+	return question->needs_dnssec ||
+	       (!manners->has[QUIRK_REJECTS_EDNS] && (has_use || !settings->avoids_edns));
+}
+
 bool query_build(struct query *query, const struct question *question,
 		 const struct settings *settings, const struct server_manners *manners,
 		 const struct query_entropy *entropy)
@@ -64,16 +73,13 @@ bool query_build(struct query *query, const struct question *question,
 	uint8_t buffer[160];
 	struct writer options = writer_over(buffer, sizeof buffer);
 	struct edns edns = { .dnssec_ok = question->with_dnssec, .payload = EDNS_PAYLOAD };
-	const bool plain = settings->avoids_edns && !question->with_dnssec &&
-			   !question->subnet.family && !manners->encrypted;
 	struct head *head = &query->head;
 	struct composer composer;
 
 	memset(query, 0, offsetof(struct query, storage));
 	if (question->verbatim.size)
 		return adopt_verbatim(query, question->verbatim);
-	query->has_edns = edns.present =
-		question->needs_dnssec || !(plain || manners->has[QUIRK_REJECTS_EDNS]);
+	query->has_edns = edns.present = uses_edns(question, settings, manners);
 	if (edns.present && !manners->has[QUIRK_REJECTS_OPTIONS]) {
 		write_options(query, question, settings, manners, &options);
 		if (TLS_IS_BUILT && manners->encrypted)

@@ -35,7 +35,8 @@ struct query {
 	uint8_t storage[QUERY_SIZE_MAX];
 };
 
-/* `query` points into itself, and so must not be moved. False for a malformed verbatim message. */
+/* `query` points into itself, and so must not be moved. False for a malformed verbatim message,
+ * which needs no `settings`. */
 MUST_CHECK bool query_build(struct query *query, const struct question *question,
 			    const struct settings *settings, const struct server_manners *manners,
 			    const struct query_entropy *entropy);

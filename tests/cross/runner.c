@@ -1,4 +1,7 @@
-/* Runs each test in a process of its own. An argument, such as 'dates/across*', selects tests. */
+/*
+ * Runs each test in a process of its own. Arguments such as 'dates/across*' select tests, in that
+ * order. After -x, no test is started once one has failed.
+ */
 #include <fnmatch.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -123,19 +126,28 @@ static void start(const struct cross_entry *test)
 	started++;
 }
 
-static bool selected(const struct cross_entry *test, const char *pattern)
+/* The first pattern that selects the test, or the list's end. */
+static const char *const *selector(const struct cross_entry *test, const char *const *patterns)
 {
 	char name[256];
 
 	snprintf(name, sizeof name, "%s/%s", test->suite, test->name);
-	return fnmatch(pattern, name, 0) == 0;
+	while (*patterns && fnmatch(*patterns, name, 0) != 0)
+		patterns++;
+	return patterns;
 }
 
 int main(int argc, char **argv)
 {
-	for (const struct cross_entry *entry = entries; entry; entry = entry->next)
-		if (entry->body && selected(entry, argc > 1 ? argv[1] : "*"))
-			start(entry);
+	static const char *const all[] = { "*", NULL };
+	const bool stops = argc > 1 && strcmp(argv[1], "-x") == 0;
+	const char *const *patterns = argc > 1 + stops ? (const char **)argv + 1 + stops : all;
+
+	for (const char *const *pattern = patterns; *pattern; pattern++)
+		for (const struct cross_entry *entry = entries; entry; entry = entry->next)
+			if (entry->body && !(stops && failed) &&
+			    selector(entry, patterns) == pattern)
+				start(entry);
 	while (passed + failed < started)
 		finish_one();
 	printf("%u tests, %u passed, %u failed\n", started, passed, failed);

@@ -5,9 +5,7 @@
 #include "arena.h"
 #include "base/radix.h"
 
-enum { BITMAP_SIZE = 32, RDATA_MAX = 320, NSEC3_SHA1 = 1 };
-
-static const uint8_t salt[] = { 0x5a, 0x17 };
+enum { BITMAP_SIZE = 32, RDATA_MAX = 400, NSEC3_SHA1 = 1 };
 
 /* A name, and what it sorts by in an NSEC3 chain. */
 struct link {
@@ -41,8 +39,7 @@ static struct link link_of(const struct zone *zone, struct name name)
 	struct link link = { .name = name };
 
 	if (zone->signing != WITH_NSEC)
-		link.hash = digest_nsec3(name_bytes(name), bytes_of(salt, sizeof salt),
-					 zone->iterations);
+		link.hash = digest_nsec3(name_bytes(name), zone->salt, zone->iterations);
 	return link;
 }
 
@@ -130,8 +127,8 @@ static struct record record_for(const struct zone *zone, const struct link *link
 		writer_u8(&rdata, NSEC3_SHA1);
 		writer_u8(&rdata, zone->signing == WITH_OPT_OUT);
 		writer_u16(&rdata, zone->iterations);
-		writer_u8(&rdata, sizeof salt);
-		writer_bytes(&rdata, bytes_of(salt, sizeof salt));
+		writer_u8(&rdata, (uint8_t)zone->salt.size);
+		writer_bytes(&rdata, zone->salt);
 		writer_u8(&rdata, (uint8_t)next->hash.size);
 		writer_bytes(&rdata, next->hash);
 	}

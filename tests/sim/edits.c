@@ -37,6 +37,27 @@ void spoil_signatures(struct response *response)
 			spoil_record(&response->records[i].record);
 }
 
+void add_decoys(struct response *response, unsigned count)
+{
+	const struct response *original =
+		(const void *)arena_copy(bytes_of(response, sizeof *response)).data;
+
+	response->count = 0;
+	for (size_t i = 0; i < original->count; i++) {
+		const struct placed *placed = &original->records[i];
+
+		for (unsigned n = 1; placed->record.type == TYPE_RRSIG && n <= count; n++) {
+			struct record decoy = placed->record;
+
+			/* Not the last bytes, which would put an EdDSA signature out of range. */
+			decoy.rdata = arena_copy(decoy.rdata);
+			((uint8_t *)decoy.rdata.data)[decoy.rdata.size - 8] ^= (uint8_t)n;
+			response_add(response, placed->section, decoy);
+		}
+		response_add(response, placed->section, placed->record);
+	}
+}
+
 void strip_signatures(struct response *response)
 {
 	response_remove(response, TYPE_RRSIG);
@@ -57,7 +78,7 @@ void strip_edns(struct response *response)
 
 static void empty(struct response *response, uint16_t rcode)
 {
-	response->count = 0;
+	response->count = response->bulk.count = 0;
 	response->rcode = rcode;
 }
 

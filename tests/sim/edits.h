@@ -24,6 +24,9 @@ edit_fn reject_options, reject_edns;
  */
 edit_fn tailor;
 
+/* Bad signatures ahead of each true one. Each differs, and takes a full check to refute. */
+void add_decoys(struct response *response, unsigned count);
+
 /* Changes a record's last byte, in a copy. */
 void spoil_record(struct record *record);
 

@@ -35,8 +35,12 @@ static struct records set_of(const struct zone *zone, struct name owner, uint16_
 static void add_set(struct response *response, enum section section, struct zone *zone,
 		    struct records set, struct name owner)
 {
-	for (size_t i = 0; i < set.count + wants_proof(response, zone); i++) {
-		struct record record = i < set.count ? set.at[i] : zone_sign(zone, set);
+	const size_t signatures = wants_proof(response, zone) ? 1U + !!zone->rollover : 0;
+
+	for (size_t i = 0; i < set.count + signatures; i++) {
+		struct record record =
+			i < set.count ? set.at[i]
+				      : zone_sign(i > set.count ? zone->rollover : zone, set);
 
 		record.owner = owner;
 		response_add(response, section, record);

@@ -114,6 +114,8 @@ struct bytes response_wire(const struct response *response)
 
 	head.flags |= response->rcode & FLAG_RCODE;
 	compose_begin(&composer, buffer, sizeof buffer, &head);
+	for (size_t i = 0; i < response->bulk.count; i++)
+		compose_record(&composer, SECTION_ANSWER, &response->bulk.at[i]);
 	for (enum section section = SECTION_ANSWER; section < SECTIONS; section++)
 		for (size_t i = 0; i < response->count; i++)
 			if (response->records[i].section == section)

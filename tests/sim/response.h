@@ -43,6 +43,7 @@ struct response {
 		enum section section;
 		struct record record;
 	} records[RESPONSE_RECORDS_MAX];
+	struct records bulk; /* more of the answer section, which only emptying edits touch */
 };
 
 void response_add(struct response *response, enum section section, struct record record);

@@ -88,7 +88,7 @@ static bool may_fragment(const struct asked *query)
 	       !memcmp(&query->cookie, &valid, sizeof valid);
 }
 
-static void send_response(struct response *response)
+void servers_send(struct response *response)
 {
 	const struct asked *query = response->query;
 	const struct bytes wire = response_wire(response);
@@ -128,5 +128,5 @@ void servers_take(const struct asked *query)
 		sim_post(query, over_tcp ? ARRIVAL_CLOSED : ARRIVAL_ICMP, query->wire,
 			 response->delay);
 	else if (!response->lost)
-		send_response(response);
+		servers_send(response);
 }

@@ -46,6 +46,9 @@ void stop_tampering(void);
 /* What its server would say to `query` if nothing were altered. */
 struct response *honest(const struct asked *query);
 
+/* Sends it after its delay: whole, in fragments, or cut short. */
+void servers_send(struct response *response);
+
 /* For the simulation. */
 void servers_reset(void);
 void servers_take(const struct asked *query);

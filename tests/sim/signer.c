@@ -5,19 +5,26 @@
 #include <openssl/ec.h>
 #include <openssl/evp.h>
 #include <openssl/param_build.h>
+#include <openssl/rsa.h>
 #include <openssl/sha.h>
+#include <stdlib.h>
 
 #include "arena.h"
+#include "crypto/backend.h"
 
+enum { RSA_BITS = 4096, FIELD_MAX = 600 };
+
+/* Not in the arena, which may be rewound while the key lives on. */
 struct signature {
 	struct signature *next;
-	struct bytes digest;
-	uint8_t value[P256_SIZE];
+	uint8_t digest[SHA256_DIGEST_LENGTH], value[FIELD_MAX];
+	size_t size;
 };
 
 struct key_pair {
 	EVP_PKEY *key;
-	uint8_t point[1 + P256_SIZE];
+	uint8_t algorithm;
+	struct bytes material;
 	struct signature *made;
 };
 
@@ -51,32 +58,39 @@ struct bytes digest_nsec3(struct bytes name, struct bytes salt, unsigned iterati
 	return result;
 }
 
-static bool derive_point(struct key_pair *pair, const BIGNUM *secret)
+static bool is_ecdsa(const struct key_pair *pair)
 {
-	EC_GROUP *group = EC_GROUP_new_by_curve_name(NID_X9_62_prime256v1);
-	EC_POINT *point = EC_POINT_new(group);
-	bool done = EC_POINT_mul(group, point, secret, NULL, NULL, NULL) &&
-		    EC_POINT_point2oct(group, point, POINT_CONVERSION_UNCOMPRESSED, pair->point,
-				       sizeof pair->point, NULL);
-
-	EC_POINT_free(point);
-	EC_GROUP_free(group);
-	return done;
+	return pair->algorithm == ALGORITHM_P256 || pair->algorithm == ALGORITHM_P384;
 }
 
-struct key_pair *key_pair_from(struct bytes seed)
+static struct bytes derive_point(int curve, const BIGNUM *secret)
 {
-	struct key_pair *pair = arena_zeroed(sizeof *pair);
+	EC_GROUP *group = EC_GROUP_new_by_curve_name(curve);
+	EC_POINT *point = EC_POINT_new(group);
+	uint8_t *out = arena_zeroed(FIELD_MAX);
+	size_t size;
+
+	cr_assert(EC_POINT_mul(group, point, secret, NULL, NULL, NULL));
+	size = EC_POINT_point2oct(group, point, POINT_CONVERSION_UNCOMPRESSED, out, FIELD_MAX,
+				  NULL);
+	EC_POINT_free(point);
+	EC_GROUP_free(group);
+	return bytes_of(out + 1, size - 1);
+}
+
+static void make_ecdsa(struct key_pair *pair, struct bytes seed)
+{
+	const int curve = pair->algorithm == ALGORITHM_P256 ? NID_X9_62_prime256v1 : NID_secp384r1;
 	/* One byte short, so that it is always below the order of the group. */
 	BIGNUM *secret = BN_bin2bn(digest_sha256(seed, seed).data, SHA256_DIGEST_LENGTH - 1, NULL);
 	EVP_PKEY_CTX *context = EVP_PKEY_CTX_new_from_name(NULL, "EC", NULL);
 	OSSL_PARAM_BLD *builder = OSSL_PARAM_BLD_new();
 	OSSL_PARAM *parameters;
 
-	cr_assert(
-		derive_point(pair, secret) &&
-		OSSL_PARAM_BLD_push_utf8_string(builder, OSSL_PKEY_PARAM_GROUP_NAME, "P-256", 0) &&
-		OSSL_PARAM_BLD_push_BN(builder, OSSL_PKEY_PARAM_PRIV_KEY, secret));
+	pair->material = derive_point(curve, secret);
+	cr_assert(OSSL_PARAM_BLD_push_utf8_string(builder, OSSL_PKEY_PARAM_GROUP_NAME,
+						  OBJ_nid2sn(curve), 0) &&
+		  OSSL_PARAM_BLD_push_BN(builder, OSSL_PKEY_PARAM_PRIV_KEY, secret));
 	parameters = OSSL_PARAM_BLD_to_param(builder);
 	cr_assert(EVP_PKEY_fromdata_init(context) == 1 &&
 		  EVP_PKEY_fromdata(context, &pair->key, EVP_PKEY_KEYPAIR, parameters) == 1);
@@ -84,31 +98,99 @@ struct key_pair *key_pair_from(struct bytes seed)
 	OSSL_PARAM_BLD_free(builder);
 	EVP_PKEY_CTX_free(context);
 	BN_free(secret);
+}
+
+static void make_eddsa(struct key_pair *pair, struct bytes seed)
+{
+	const bool ed448 = pair->algorithm == ALGORITHM_ED448;
+	uint8_t secret[SHA512_DIGEST_LENGTH], *point = arena_zeroed(FIELD_MAX);
+	size_t size = ed448 ? 57 : 32;
+
+	hash(EVP_sha512(), seed, seed, secret);
+	pair->key = EVP_PKEY_new_raw_private_key(ed448 ? EVP_PKEY_ED448 : EVP_PKEY_ED25519, NULL,
+						 secret, size);
+	cr_assert(pair->key && EVP_PKEY_get_raw_public_key(pair->key, point, &size));
+	pair->material = bytes_of(point, size);
+}
+
+/* Four primes are found much sooner than two, and a verifier cannot tell. */
+static void make_rsa(struct key_pair *pair)
+{
+	static const uint8_t exponent[] = { 8, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xc5 };
+	static uint8_t material[sizeof exponent + RSA_BITS / 8];
+	static EVP_PKEY *key;
+
+	if (!key) {
+		EVP_PKEY_CTX *context = EVP_PKEY_CTX_new_from_name(NULL, "RSA", NULL);
+		BIGNUM *number = BN_bin2bn(exponent + 1, exponent[0], NULL);
+
+		cr_assert(EVP_PKEY_keygen_init(context) == 1 &&
+			  EVP_PKEY_CTX_set_rsa_keygen_bits(context, RSA_BITS) == 1 &&
+			  EVP_PKEY_CTX_set_rsa_keygen_primes(context, 4) == 1 &&
+			  EVP_PKEY_CTX_set1_rsa_keygen_pubexp(context, number) == 1 &&
+			  EVP_PKEY_keygen(context, &key) == 1 &&
+			  EVP_PKEY_get_bn_param(key, OSSL_PKEY_PARAM_RSA_N, &number));
+		memcpy(material, exponent, sizeof exponent);
+		BN_bn2binpad(number, material + sizeof exponent, RSA_BITS / 8);
+		BN_free(number);
+		EVP_PKEY_CTX_free(context);
+	}
+	pair->key = key;
+	pair->material = bytes_of(material, sizeof material);
+}
+
+struct key_pair *key_pair_of(uint8_t algorithm, struct bytes seed)
+{
+	struct key_pair *pair = arena_zeroed(sizeof *pair);
+
+	pair->algorithm = algorithm;
+	if (algorithm == ALGORITHM_RSASHA512)
+		make_rsa(pair);
+	else if (is_ecdsa(pair))
+		make_ecdsa(pair, seed);
+	else
+		make_eddsa(pair, seed);
 	return pair;
+}
+
+uint8_t key_pair_algorithm(const struct key_pair *pair)
+{
+	return pair->algorithm;
 }
 
 struct bytes key_pair_public(const struct key_pair *pair)
 {
-	return bytes_of(pair->point + 1, P256_SIZE);
+	return pair->material;
 }
 
-static void sign(EVP_PKEY *key, struct signature *signature)
+static void remove_der(struct signature *signature, int half)
 {
-	enum { HALF = P256_SIZE / 2 };
-	EVP_PKEY_CTX *context = EVP_PKEY_CTX_new(key, NULL);
-	uint8_t der[2 * P256_SIZE];
-	const uint8_t *at = der;
-	size_t size = sizeof der;
-	ECDSA_SIG *parts;
+	const uint8_t *at = signature->value;
+	ECDSA_SIG *parts = d2i_ECDSA_SIG(NULL, &at, (long)signature->size);
 
-	cr_assert(EVP_PKEY_sign_init(context) == 1 &&
-		  EVP_PKEY_sign(context, der, &size, signature->digest.data,
-				signature->digest.size) == 1);
-	parts = d2i_ECDSA_SIG(NULL, &at, (long)size);
-	BN_bn2binpad(ECDSA_SIG_get0_r(parts), signature->value, HALF);
-	BN_bn2binpad(ECDSA_SIG_get0_s(parts), signature->value + HALF, HALF);
+	BN_bn2binpad(ECDSA_SIG_get0_r(parts), signature->value, half);
+	BN_bn2binpad(ECDSA_SIG_get0_s(parts), signature->value + half, half);
+	signature->size = 2 * (size_t)half;
 	ECDSA_SIG_free(parts);
-	EVP_PKEY_CTX_free(context);
+}
+
+static void sign(const struct key_pair *pair, struct bytes data, struct signature *signature)
+{
+	static const char *const hashes[ALGORITHM_ED448 + 1] = {
+		[ALGORITHM_RSASHA512] = "SHA512",
+		[ALGORITHM_P256] = "SHA256",
+		[ALGORITHM_P384] = "SHA384",
+	};
+	EVP_MD_CTX *context = EVP_MD_CTX_new();
+
+	signature->size = sizeof signature->value;
+	cr_assert(EVP_DigestSignInit_ex(context, NULL, hashes[pair->algorithm], NULL, NULL,
+					pair->key, NULL) == 1 &&
+		  EVP_DigestSign(context, signature->value, &signature->size, data.data,
+				 data.size) == 1);
+	EVP_MD_CTX_free(context);
+	if (is_ecdsa(pair))
+		remove_der(signature, (int)pair->material.size / 2);
 }
 
 struct bytes key_pair_sign(struct key_pair *pair, struct bytes data)
@@ -116,13 +198,16 @@ struct bytes key_pair_sign(struct key_pair *pair, struct bytes data)
 	const struct bytes digest = digest_sha256(data, bytes_of("", 0));
 	struct signature *signature = pair->made;
 
-	while (signature && !bytes_equal(signature->digest, digest))
+	while (signature && memcmp(signature->digest, digest.data, digest.size) != 0)
 		signature = signature->next;
 	if (!signature) {
-		signature = arena_zeroed(sizeof *signature);
-		*signature = (struct signature){ .next = pair->made, .digest = digest };
-		sign(pair->key, signature);
+		signature = malloc(sizeof *signature);
+		if (!signature)
+			abort();
+		signature->next = pair->made;
 		pair->made = signature;
+		memcpy(signature->digest, digest.data, digest.size);
+		sign(pair, data, signature);
 	}
-	return bytes_of(signature->value, P256_SIZE);
+	return bytes_of(signature->value, signature->size);
 }

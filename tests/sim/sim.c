@@ -19,6 +19,7 @@ struct event {
 	const struct asked *query;
 	enum arrival arrival;
 	struct bytes content;
+	bool last;
 };
 
 struct sim sim;
@@ -153,7 +154,7 @@ static void arrive(void)
 /* Does the next thing that is due by `limit`. False if there is none. */
 static bool step(uint64_t limit)
 {
-	uint64_t time = events ? events->time : NEVER;
+	uint64_t time = events ? events->time + events->last : NEVER;
 	struct call *due = NULL;
 
 	for (struct call *call = sim.calls; call; call = call->next) {
@@ -162,6 +163,8 @@ static bool step(uint64_t limit)
 			due = call;
 		}
 	}
+	if (!due && events)
+		time = events->time;
 	if (time == NEVER || time > limit)
 		return false;
 	sim.now = time;
@@ -189,14 +192,25 @@ struct call *finish(struct call *call)
 	return call;
 }
 
+static void post(struct event event)
+{
+	struct event **place = &events;
+
+	while (*place && 2 * (*place)->time + (*place)->last <= 2 * event.time + event.last)
+		place = &(*place)->next;
+	event.next = *place;
+	*place = arena_zeroed(sizeof event);
+	**place = event;
+}
+
 void sim_post(const struct asked *query, enum arrival arrival, struct bytes content, uint64_t delay)
 {
-	struct event *event = arena_zeroed(sizeof *event), **place = &events;
+	post((struct event){ NULL, sim.now + delay, query, arrival, content, false });
+}
 
-	while (*place && (*place)->time <= sim.now + delay)
-		place = &(*place)->next;
-	*event = (struct event){ *place, sim.now + delay, query, arrival, content };
-	*place = event;
+void sim_post_last(const struct asked *query, struct bytes content, uint64_t delay)
+{
+	post((struct event){ NULL, sim.now + delay, query, ARRIVAL_MESSAGE, content, true });
 }
 
 void deliver_raw(const struct asked *query, enum arrival arrival, struct bytes content)
@@ -272,6 +286,7 @@ void sim_configure(struct setup setup)
 	struct settings settings;
 
 	sim_clear();
+	random_state += setup.seed;
 	for (unsigned i = 1; i == 1 || i <= setup.servers; i++)
 		resolv_conf = format("%snameserver 198.51.100.%u\n", resolv_conf, i);
 	settings_init(&settings);

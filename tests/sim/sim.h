@@ -34,6 +34,7 @@ struct setup {
 	unsigned servers; /* 1 if left out */
 	const char *resolv_conf, *conf;
 	const char *anchors; /* the root's key if left out */
+	uint64_t seed;       /* for sim_random, and so for IDs, letter case and cookies */
 };
 
 /* Starts afresh, but for the tree: configure(.servers = 2, .conf = "hold-on 50"). */
@@ -64,6 +65,9 @@ void advance(uint32_t ms);
 /* Has something arrive on the query's socket after `delay`, if that is still open. */
 void sim_post(const struct asked *query, enum arrival arrival, struct bytes content,
 	      uint64_t delay);
+
+/* Likewise for a message, but after all else that happens in that millisecond. */
+void sim_post_last(const struct asked *query, struct bytes content, uint64_t delay);
 
 /* These arrive at once, whatever their size. The socket must be open. */
 void deliver(const struct response *response);

@@ -2,26 +2,11 @@
 #include "dnssec/budget.h"
 #include "scenario.h"
 
-/* Ahead of each true signature. Each differs, and each takes a full check to refute. */
 static unsigned decoys;
 
 static void add_decoy_signatures(struct response *response)
 {
-	const struct response *original = honest(response->query);
-
-	response->count = 0;
-	for (size_t i = 0; i < original->count; i++) {
-		const struct placed *placed = &original->records[i];
-
-		for (unsigned n = 1; placed->record.type == TYPE_RRSIG && n <= decoys; n++) {
-			struct record decoy = placed->record;
-
-			decoy.rdata = arena_copy(decoy.rdata);
-			((uint8_t *)decoy.rdata.data)[decoy.rdata.size - 1] ^= (uint8_t)n;
-			response_add(response, placed->section, decoy);
-		}
-		response_add(response, placed->section, placed->record);
-	}
+	add_decoys(response, decoys);
 }
 
 SCENARIO(budgets, bad_signatures_on_one_set)
@@ -52,49 +37,19 @@ SCENARIO(budgets, records_that_would_be_matched_each_against_each)
 	expect_none(resolve(OTHER), REASON_TOO_MUCH_WORK);
 }
 
-/* Moving one unit between two high bytes keeps the key tag. They sort before the true key. */
-static void add_keys_with_the_same_tag(const char *name, unsigned count)
-{
-	const struct bytes key = tree_zone(name)->dnskey->rdata;
-
-	for (size_t at = 4; count; at += 2) {
-		uint8_t *copy = (uint8_t *)arena_copy(key).data;
-
-		if (!copy[at] || copy[at + 2] == UINT8_MAX)
-			continue;
-		copy[at]--;
-		copy[at + 2]++;
-		tree_add(name, TYPE_DNSKEY, bytes_of(copy, key.size))->ttl = KEY_TTL;
-		count--;
-	}
-}
-
 SCENARIO(budgets, keys_that_share_a_tag)
 {
-	add_keys_with_the_same_tag("signed.example", BAD_SIGNATURES_PER_RRSET - 1);
-	add_keys_with_the_same_tag("other.example", BAD_SIGNATURES_PER_RRSET);
+	tree_add_colliding_keys("signed.example", BAD_SIGNATURES_PER_RRSET - 1);
+	tree_add_colliding_keys("other.example", BAD_SIGNATURES_PER_RRSET);
 	expect_true(resolve(SIGNED), REASON_VALIDATED);
 	expect_none(resolve(OTHER), REASON_TOO_MUCH_WORK);
 }
 
-/* Returns the first of `count` aliases that end at `www.ZONE`. */
-static const char *add_aliases(const char *zone, const char *label, unsigned count)
-{
-	const char *name = format("www.%s", zone);
-
-	for (unsigned i = 0; i < count; i++) {
-		const char *target = name;
-
-		name = format("%s%u.%s", label, i, zone);
-		tree_add_alias(name, target);
-	}
-	return name;
-}
-
 SCENARIO(budgets, aliases_in_one_reply)
 {
-	expect_true(resolve(add_aliases("signed.example", "a", ALIASES_MAX)), REASON_VALIDATED);
-	expect_none(resolve(add_aliases("signed.example", "b", ALIASES_MAX + 1)),
+	expect_true(resolve(tree_add_aliases("signed.example", "a", ALIASES_MAX)),
+		    REASON_VALIDATED);
+	expect_none(resolve(tree_add_aliases("signed.example", "b", ALIASES_MAX + 1)),
 		    REASON_TOO_MANY_ALIASES);
 }
 
@@ -106,9 +61,9 @@ static void stop_at_first_record(struct response *response)
 SCENARIO(budgets, aliases_across_replies)
 {
 	tamper(stop_at_first_record, .type = TYPE_A);
-	expect_true(resolve(add_aliases("plain.example", "a", ALIASES_MAX)),
+	expect_true(resolve(tree_add_aliases("plain.example", "a", ALIASES_MAX)),
 		    REASON_UNSIGNED_DELEGATION);
-	expect_none(resolve(add_aliases("plain.example", "b", ALIASES_MAX + 1)),
+	expect_none(resolve(tree_add_aliases("plain.example", "b", ALIASES_MAX + 1)),
 		    REASON_TOO_MANY_ALIASES);
 }
 
@@ -125,7 +80,7 @@ SCENARIO(budgets, alias_loop_ends)
 
 SCENARIO(budgets, signatures_in_one_lookup)
 {
-	const char *name = add_aliases("signed.example", "a", ALIASES_MAX);
+	const char *name = tree_add_aliases("signed.example", "a", ALIASES_MAX);
 	struct call *call;
 
 	/* 17 sets of 8 checks fit the budget for one family, but not for two. */
@@ -150,13 +105,6 @@ SCENARIO(budgets, costly_nsec3_does_not_unsign_a_delegation)
 {
 	tree_zone("hashed")->iterations = ITERATIONS_MAX + 1;
 	expect_none(resolve("www.plain.hashed"), REASON_TOO_MANY_ITERATIONS);
-}
-
-static const char *deep_name(unsigned labels, const char *below)
-{
-	while (labels--)
-		below = format("a.%s", below);
-	return below;
 }
 
 static enum reason search_in_costly_zone(unsigned domains)

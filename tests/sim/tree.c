@@ -8,7 +8,7 @@
 #include "dnssec/rdata.h"
 #include "wire/message.h"
 
-enum { KEY_FLAGS = 257, KEY_PROTOCOL = 3, DIGEST_SHA256 = 2, DS_FIXED_SIZE = 4, RDATA_MAX = 600 };
+enum { KEY_FLAGS = 257, KEY_PROTOCOL = 3, DIGEST_SHA256 = 2, DS_FIXED_SIZE = 4, RDATA_MAX = 800 };
 
 static struct zone *zones;
 
@@ -62,6 +62,45 @@ struct record *tree_add_alias(const char *owner, const char *target)
 	return tree_add(owner, TYPE_CNAME, name_bytes(name_from(target)));
 }
 
+const char *tree_add_aliases(const char *zone, const char *label, unsigned count)
+{
+	const char *name = format("www.%s", zone);
+
+	for (unsigned i = 0; i < count; i++) {
+		const char *target = name;
+
+		name = format("%s%u.%s", label, i, zone);
+		tree_add_alias(name, target);
+	}
+	return name;
+}
+
+/* Moving one unit between two bytes of like weight keeps the key tag. */
+void tree_add_colliding_keys(const char *zone, unsigned count)
+{
+	enum { PAST_RSA_EXPONENT = 14 };
+	const struct bytes key = tree_zone(zone)->dnskey->rdata;
+
+	for (size_t to = PAST_RSA_EXPONENT; count && to < key.size; to++) {
+		for (size_t from = PAST_RSA_EXPONENT + to % 2; count && from < to; from += 2) {
+			uint8_t *copy = (uint8_t *)arena_copy(key).data;
+
+			if (!copy[from]-- || !++copy[to])
+				continue;
+			tree_add(zone, TYPE_DNSKEY, bytes_of(copy, key.size));
+			count--;
+		}
+	}
+	cr_assert_eq(count, 0);
+}
+
+const char *deep_name(unsigned labels, const char *below)
+{
+	while (labels--)
+		below = format("a.%s", below);
+	return below;
+}
+
 void tree_add_texts(const char *owner, unsigned count, size_t size)
 {
 	uint8_t text[256] = { (uint8_t)(size - 1) };
@@ -95,44 +134,70 @@ static struct bytes ds_for(const struct zone *zone)
 	struct writer ds = new_rdata();
 
 	writer_u16(&ds, zone->key_tag);
-	writer_u8(&ds, P256_ALGORITHM);
+	writer_u8(&ds, key_pair_algorithm(zone->key));
 	writer_u8(&ds, DIGEST_SHA256);
 	writer_bytes(&ds, digest_sha256(name_bytes(zone->name), zone->dnskey->rdata));
 	return writer_since(&ds, 0);
 }
 
-static void add_key(struct zone *zone)
+static void add_key(struct zone *zone, struct key_pair *pair)
 {
 	struct writer key = new_rdata();
 
-	zone->key = key_pair_from(name_bytes(zone->name));
+	zone->key = pair;
 	writer_u16(&key, KEY_FLAGS);
 	writer_u8(&key, KEY_PROTOCOL);
-	writer_u8(&key, P256_ALGORITHM);
+	writer_u8(&key, key_pair_algorithm(zone->key));
 	writer_bytes(&key, key_pair_public(zone->key));
 	zone->dnskey = add(zone, zone->name, TYPE_DNSKEY, writer_since(&key, 0));
 	zone->key_tag = dnskey_tag(zone->dnskey);
 }
 
-struct zone *tree_add_zone(const char *name, enum signing signing)
+struct zone *tree_add_zone_with(const char *name, enum signing signing, uint8_t algorithm)
 {
+	static const uint8_t salt[] = { 0x5a, 0x17 };
 	struct zone *zone = arena_zeroed(sizeof *zone), *parent = tree_zone(name);
 
 	zone->next = zones;
 	zone->name = name_from(name);
 	zone->signing = signing;
+	zone->salt = bytes_of(salt, sizeof salt);
 	zone->inception = TREE_DATE - DAY;
 	zone->expiration = TREE_DATE + 30 * DAY;
 	zones = zone;
 	add_soa(zone);
 	add(zone, zone->name, TYPE_NS, name_bytes(zone->name));
 	if (signing != UNSIGNED)
-		add_key(zone);
+		add_key(zone, key_pair_of(algorithm, name_bytes(zone->name)));
 	if (parent)
 		add(parent, zone->name, TYPE_NS, name_bytes(zone->name));
 	if (parent && signing != UNSIGNED)
 		zone->ds = add(parent, zone->name, TYPE_DS, ds_for(zone));
 	return zone;
+}
+
+struct zone *tree_add_zone(const char *name, enum signing signing)
+{
+	return tree_add_zone_with(name, signing, P256_ALGORITHM);
+}
+
+struct zone *zone_double(const struct zone *zone, uint8_t algorithm)
+{
+	struct zone *other = arena_zeroed(sizeof *other);
+
+	other->name = zone->name;
+	other->inception = zone->inception;
+	other->expiration = zone->expiration;
+	add_key(other, key_pair_of(algorithm, zone->dnskey->rdata));
+	other->ds = add(other, other->name, TYPE_DS, ds_for(other));
+	return other;
+}
+
+void zone_begin_rollover(struct zone *zone, uint8_t algorithm)
+{
+	zone->rollover = zone_double(zone, algorithm);
+	add(zone, zone->name, TYPE_DNSKEY, zone->rollover->dnskey->rdata);
+	add(tree_zone_of(name_parent(zone->name)), zone->name, TYPE_DS, zone->rollover->ds->rdata);
 }
 
 static void add_site(const char *name, enum signing signing)
@@ -145,6 +210,7 @@ static void add_site(const char *name, enum signing signing)
 
 void tree_plant(void)
 {
+	zones = NULL;
 	tree_add_zone(".", WITH_NSEC);
 	tree_add_zone("example", WITH_NSEC);
 	tree_add_zone("hashed", WITH_OPT_OUT);
@@ -176,12 +242,12 @@ char *tree_anchor(const char *zone)
 
 struct record zone_sign(struct zone *zone, struct records set)
 {
-	static uint8_t buffer[4 * MESSAGE_MAX];
+	static uint8_t buffer[16 * MESSAGE_MAX];
 	struct writer data = writer_over(buffer, sizeof buffer), rdata = new_rdata();
 	const struct record *first = set.at;
 
 	writer_u16(&rdata, first->type);
-	writer_u8(&rdata, P256_ALGORITHM);
+	writer_u8(&rdata, key_pair_algorithm(zone->key));
 	writer_u8(&rdata, (uint8_t)(first->owner.labels - name_is_wildcard(first->owner)));
 	writer_u32(&rdata, first->ttl);
 	writer_u32(&rdata, (uint32_t)zone->expiration);

@@ -33,16 +33,25 @@ struct zone {
 	struct name name;
 	enum signing signing;
 	uint16_t iterations;
+	struct bytes salt;
 	int64_t inception, expiration;
 	struct key_pair *key;
 	uint16_t key_tag;
 	struct record *dnskey, *ds; /* the DS is among the parent's records */
+	struct zone *rollover;      /* holds a second key, which signs everything too */
 	size_t count;
 	struct record records[ZONE_RECORDS_MAX];
 };
 
 void tree_plant(void);
 struct zone *tree_add_zone(const char *name, enum signing signing);
+struct zone *tree_add_zone_with(const char *name, enum signing signing, uint8_t algorithm);
+
+/* Publishes a second key and its DS. */
+void zone_begin_rollover(struct zone *zone, uint8_t algorithm);
+
+/* Has the zone's name and another key, DNSKEY and DS, none of which the tree knows. */
+struct zone *zone_double(const struct zone *zone, uint8_t algorithm);
 
 /* The deepest zone that `name` is in. */
 struct zone *tree_zone_of(struct name name);
@@ -51,6 +60,12 @@ struct zone *tree_zone(const char *name);
 struct record *tree_add(const char *owner, uint16_t type, struct bytes rdata);
 struct record *tree_add_address(const char *owner, const char *address);
 struct record *tree_add_alias(const char *owner, const char *target);
+
+/* Returns the first of `count` aliases, named after `label`, that end at `www.ZONE`. */
+const char *tree_add_aliases(const char *zone, const char *label, unsigned count);
+
+/* Keys that have the tag of the zone's own, and sort before it. */
+void tree_add_colliding_keys(const char *zone, unsigned count);
 
 /* A set of `count` different TXT records, each of `size` bytes. */
 void tree_add_texts(const char *owner, unsigned count, size_t size);
@@ -65,5 +80,8 @@ char *tree_anchor(const char *zone);
 struct record zone_sign(struct zone *zone, struct records set);
 
 struct bytes address_from(const char *text);
+
+/* `below`, after so many labels of one letter. */
+const char *deep_name(unsigned labels, const char *below);
 
 #endif

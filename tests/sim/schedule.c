@@ -1,0 +1,225 @@
+#include "schedule.h"
+
+#include "arena.h"
+#include "base/hash.h"
+#include "forger.h"
+
+#define PICK(array) ((array)[roll(COUNT_OF(array))])
+
+static struct schedule *schedule;
+static struct dice dice, junk_dice;
+static bool junk_is_on;
+
+/* Chances are in percent. */
+static struct weather {
+	unsigned loss, lateness, duplication, forgery, suppression, variety;
+	size_t favourite_trick;
+} weather;
+
+static unsigned roll(size_t sides)
+{
+	return (unsigned)dice_roll(&dice, sides);
+}
+
+static bool chance(unsigned percent)
+{
+	return roll(100) < percent;
+}
+
+void schedule_prepare(void)
+{
+	tree_add_zone("registered.example", WITH_NSEC);
+	tree_add_alias("alias.signed.example", "www.signed.hashed");
+	tree_add_alias("out.signed.hashed", "www.plain.example");
+	tree_add_alias("dangling.other.example", "no.signed.example");
+	tree_add("old.other.example", TYPE_DNAME, name_bytes(name_from("signed.example")));
+	/* Its wildcard must not answer for it. */
+	tree_add_address("own.any.signed.example", "192.0.2.2");
+	tree_add_address("own.any.signed.hashed", "192.0.2.2");
+	tree_add_texts("big.signed.example", 8, 200);
+	forger_prepare();
+}
+
+static unsigned draw_delay(const struct response *response)
+{
+	if (!chance(weather.lateness))
+		return response->delay + roll(20);
+	return response->delay + roll(chance(50) ? 1000 : schedule->time_limit);
+}
+
+static void send_junk(const struct asked *query, unsigned truth_delay)
+{
+	for (size_t count = dice_roll(&junk_dice, 4); count; count--) {
+		const size_t span = dice_roll(&junk_dice, 4) ? truth_delay : schedule->time_limit;
+		const uint64_t delay = dice_roll(&junk_dice, span + 1);
+
+		sim_post_last(query, forger_junk(query, &junk_dice), delay);
+		schedule->junk++;
+	}
+}
+
+static void send_forgery(const struct asked *query, unsigned delay)
+{
+	struct response *response = honest(query);
+	struct bytes wire;
+
+	schedule->forgeries++;
+	if (chance(weather.variety / 8)) {
+		wire = bytes_of(query->wire.data, chance(50) ? query->wire.size : HEADER_SIZE);
+		sim_post(query, query->transport == TRANSPORT_TCP ? ARRIVAL_CLOSED : ARRIVAL_ICMP,
+			 wire, delay);
+		return;
+	}
+	/* Some attacks work only if every link of the chain gets the same treatment. */
+	forger_alter(response,
+		     chance(weather.variety) ? roll(FORGER_TRICKS) : weather.favourite_trick,
+		     &dice);
+	if (chance(weather.variety / 2))
+		forger_alter(response, roll(FORGER_TRICKS), &dice);
+	wire = response_wire(response);
+	if (chance(weather.variety / 4)) {
+		const unsigned at = roll(wire.size);
+
+		((uint8_t *)wire.data)[at] ^= (uint8_t)(1 << roll(8));
+	}
+	sim_post(query, ARRIVAL_MESSAGE, wire, delay);
+}
+
+static void send_truth(const struct asked *query, unsigned delay)
+{
+	struct response *response = honest(query);
+
+	if (query->transport == TRANSPORT_TCP || response_wire(response).size <= EDNS_PAYLOAD) {
+		struct due *due = arena_zeroed(sizeof *due);
+
+		*due = (struct due){ schedule->dues, query, sim.now + delay };
+		schedule->dues = due;
+	}
+	response->delay = delay;
+	servers_send(response);
+}
+
+static void decide_fate(struct response *response)
+{
+	const struct asked *query = response->query;
+	const unsigned delay = draw_delay(response);
+	bool lost = chance(weather.loss);
+
+	for (unsigned i = 0; i < 3 && chance(weather.forgery); i++) {
+		send_forgery(query, roll(delay + 5));
+		lost |= chance(weather.suppression);
+	}
+	if (!lost)
+		send_truth(query, delay);
+	if (!lost && chance(weather.duplication))
+		send_truth(query, draw_delay(response));
+	if (junk_is_on)
+		send_junk(query, delay);
+	response->lost = true;
+}
+
+static void draw_setup(uint64_t seed, bool siege)
+{
+	static const char *const options[] = { "", "", "", "rotate", "use-vc" };
+	static const char *const settings[] = {
+		"",
+		"",
+		"",
+		"hold-on 20",
+		"cookies no",
+		"random-case no",
+		"cache-size 0",
+		"validation-retries 0",
+		"validation-retries 10",
+		"private-names no",
+	};
+	static const enum tcp_port ports[] = { TCP_OPEN, TCP_OPEN, TCP_REFUSED, TCP_FILTERED };
+	const unsigned timeout = siege ? 5 : 1 + roll(5), attempts = siege ? 5 : 1 + roll(5);
+	const unsigned servers = siege ? 3 : 1 + roll(3);
+	const char *const option = PICK(options), *const setting = PICK(settings);
+
+	schedule->attempts = attempts;
+	schedule->time_limit = seconds_to_ms(timeout * attempts);
+	configure(.servers = servers, .conf = setting, .seed = seed,
+		  .resolv_conf = format("search signed.example plain.example\n"
+					"options timeout:%u attempts:%u %s",
+					timeout, attempts, option));
+	for (unsigned number = 1; number <= servers; number++) {
+		server(number)->round_trip = 1 + roll(100);
+		server(number)->tcp = PICK(ports);
+		server(number)->cookies = chance(50);
+		server(number)->fragments = chance(50);
+	}
+}
+
+static void draw_weather(bool siege)
+{
+	static const unsigned rates[] = { 0, 10, 30, 60, 90 }, shares[] = { 0, 50, 100 };
+
+	weather.loss = PICK(rates);
+	weather.lateness = PICK(rates);
+	weather.duplication = PICK(rates);
+	weather.forgery = chance(40) ? 0 : min_u32(10 + roll(130), 100);
+	weather.variety = PICK(shares);
+	weather.suppression = PICK(shares);
+	weather.favourite_trick = roll(FORGER_TRICKS);
+	if (siege)
+		weather = (struct weather){ .forgery = 100,
+					    .suppression = 100,
+					    .favourite_trick =
+						    FORGER_TRICKS - 1 - roll(FORGER_LURES) };
+	tamper_all(decide_fate);
+}
+
+static struct planned draw_lookup(void)
+{
+	static const struct wish wishes[] = {
+		{ .name = "www.signed.example" },
+		{ .name = "www.signed.hashed", .both_families = true },
+		{ .name = "www.other.example", .type = TYPE_MX },
+		{ .name = "no.signed.example" },
+		{ .name = "no.signed.hashed" },
+		{ .name = "a.any.signed.example", .both_families = true },
+		{ .name = "a.any.signed.hashed" },
+		{ .name = "own.any.signed.example" },
+		{ .name = "own.any.signed.hashed" },
+		{ .name = "alias.signed.example" },
+		{ .name = "out.signed.hashed" },
+		{ .name = "dangling.other.example" },
+		{ .name = "www.old.other.example" },
+		{ .name = "big.signed.example", .type = TYPE_TXT },
+		{ .name = "www", .search = true },
+		{ .name = "www.plain.example", .both_families = true },
+		{ .name = "no.plain.example" },
+		{ .name = "www.plain.hashed" },
+	};
+	/* Asking again shows what an attack has left in the caches. */
+	struct wish wish = schedule->count && chance(60) ? schedule->plan[0].wish : PICK(wishes);
+
+	wish.cd = chance(10);
+	return (struct planned){ wish, wish.search ? "www.signed.example" : wish.name, NULL };
+}
+
+const struct schedule *schedule_play(uint64_t seed, bool with_junk)
+{
+	/* Chance alone seldom brings a question to its limit of queries. */
+	const bool siege = seed % 101 == 0;
+
+	dice.state = hash_word(1, seed);
+	junk_dice.state = hash_word(2, seed);
+	junk_is_on = with_junk;
+	schedule = arena_zeroed(sizeof *schedule);
+	draw_setup(seed, siege);
+	draw_weather(siege);
+	for (const size_t count = 1 + roll(SCHEDULE_CALLS_MAX); schedule->count < count;
+	     schedule->count++) {
+		struct planned *planned = &schedule->plan[schedule->count];
+
+		if (schedule->count)
+			advance(roll(chance(50) ? 100 : 2 * schedule->time_limit));
+		*planned = draw_lookup();
+		planned->call = sim_start(planned->wish);
+	}
+	advance((uint32_t)schedule->time_limit);
+	return schedule;
+}

@@ -1,0 +1,38 @@
+/* A few lookups on a network whose settings, losses, delays and attacks follow from one seed. */
+#ifndef STUBBORN_SIM_SCHEDULE_H
+#define STUBBORN_SIM_SCHEDULE_H
+
+#include "sim.h"
+
+enum { SCHEDULE_CALLS_MAX = 3 };
+
+/* When the true and whole reply to a query was due, whether or not anyone still listened. */
+struct due {
+	struct due *next;
+	const struct asked *query;
+	uint64_t time;
+};
+
+struct schedule {
+	unsigned attempts;
+	uint64_t time_limit; /* ms for each lookup */
+	unsigned junk, forgeries;
+	struct due *dues;
+	size_t count;
+	struct planned {
+		struct wish wish;
+		const char *meant; /* the name that the search list leads to */
+		struct call *call;
+	} plan[SCHEDULE_CALLS_MAX];
+};
+
+/* Adds to the tree what the lookups ask for. */
+void schedule_prepare(void);
+
+/*
+ * Configures the simulation, and runs it until the last lookup's time is up. Junk has dice of its
+ * own, so all else is the same with and without it.
+ */
+const struct schedule *schedule_play(uint64_t seed, bool with_junk);
+
+#endif

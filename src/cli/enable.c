@@ -98,9 +98,10 @@ static void warn_about_new_line(void)
 
 static enum status cannot_change(const char *path, int error)
 {
-	const char *cause = error == EILSEQ  ? "it is in UTF-16, or not text"
-			    : error == EFBIG ? "it or its hosts line is too long"
-					     : strerror(error);
+	const char *cause = error == EILSEQ ? "it is in UTF-16, or not text"
+			    : error == EFBIG
+				    ? "it is too long, or its hosts line is too long or faulty"
+				    : strerror(error);
 
 	fprintf(stderr, "stubborn: cannot change %s: %s%s\n", path, cause,
 		error == EACCES && geteuid() ? "; run this as root" : "");

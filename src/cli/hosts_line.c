@@ -1,5 +1,8 @@
 #include "cli/hosts_line.h"
 
+#include "base/memory.h"
+#include "config/nsswitch.h"
+
 #define OURS "stubborn [!UNAVAIL=return]"
 
 /* Stands above the line, where what is left on it does not tell what was there. */
@@ -212,6 +215,23 @@ static void edit_line(const char *file, const char *line, enum line_edit edit, s
 	text_add(out, end);
 }
 
+/* On a faulty line, ours may have landed inside a bracket, past a fault, or after `dns`. */
+static bool takes_effect(const char *file, enum line_edit edit)
+{
+	char *text = memory_copy_string(file);
+	struct nsswitch parsed;
+	bool reached = false;
+
+	nsswitch_parse(&parsed, text);
+	memory_free(text);
+	for (size_t i = 0; i < parsed.count; i++) {
+		if (service_is_plain_dns(&parsed.services[i]) && (!reached || edit != LINE_ENABLE))
+			return false;
+		reached |= !strcmp(parsed.services[i].name, "stubborn");
+	}
+	return reached;
+}
+
 bool hosts_line_edit(const char *file, enum line_edit edit, struct text *out)
 {
 	const struct bytes line = hosts_line_find(file);
@@ -220,7 +240,7 @@ bool hosts_line_edit(const char *file, enum line_edit edit, struct text *out)
 		return false;
 	if (line.size) {
 		edit_line(file, (const char *)line.data, edit, out);
-		return true;
+		return edit == LINE_DISABLE || takes_effect(out->data, edit);
 	}
 	text_add(out, file);
 	if (edit == LINE_DISABLE)

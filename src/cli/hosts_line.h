@@ -14,7 +14,8 @@ enum line_edit {
 
 /*
  * Writes the whole new file. Disabling puts `dns` on a line that lacks it; where that would not
- * restore the line, enabling keeps the old services in a comment. False if the line is too long.
+ * restore the line, enabling keeps the old services in a comment. False if the line is too long,
+ * or so faulty that enabling would not take effect.
  */
 MUST_CHECK bool hosts_line_edit(const char *file, enum line_edit edit, struct text *out);
 

@@ -163,12 +163,15 @@ def test_a_failed_write_changes_nothing(run: Run) -> None:
         (SIMPLE.decode().encode("utf-16"), "UTF-16"),
         (b"hosts:" + b" files" * 700, "too long"),
         (SIMPLE + b"#" * 2**20, "too long"),
+        (b"hosts: files [NOTFOUND=return dns\n", "faulty"),
+        (b"hosts: files [NOTFOND=return] dns\n", "faulty"),
+        (b"hosts::dns\n", "faulty"),
     ],
-    ids=["utf-16", "line", "file"],
+    ids=["utf-16", "line", "file", "open-bracket", "unknown-status", "two-colons"],
 )
 def test_a_strange_file_is_left_alone(run: Run, content: bytes, cause: str) -> None:
     NSSWITCH.write_bytes(content)
-    result = run("stubborn enable")
+    result = run("stubborn enable --force")
     assert result.returncode == 74 and cause in result.stderr
     assert NSSWITCH.read_bytes() == content
 

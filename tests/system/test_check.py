@@ -29,7 +29,7 @@ def check(bed: Bed, status: int, **variables: str) -> list[dict[str, str]]:
     """The findings that are not `ok`."""
     result = bed.run(Via.NSS, bed.prefix / "bin/stubborn", "check", "--json", **variables)
     reported = json.loads(result.stdout)
-    assert (result.returncode, reported["ok"]) == (status, status == 0), reported
+    assert (result.returncode, reported["ok"]) == (status, status == 0), result.stdout
     return [finding for finding in reported["findings"] if finding["level"] != "ok"]
 
 

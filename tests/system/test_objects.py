@@ -8,6 +8,7 @@ import pytest
 
 NSS, PRELOAD = "libnss_stubborn.so.2", "libstubborn-preload.so"
 NATIVE, CRYPTO = "libstubborn.so.1", "stubborn/crypto.so"
+TLS = "stubborn/tls.so"
 
 NSS_ENTRIES = "name_r name2_r name3_r name4_r addr_r addr2_r".split()
 RES_FUNCTIONS = [
@@ -57,15 +58,16 @@ def test_the_native_library_exports_what_its_header_declares(
 
 def test_the_private_openssl_is_hidden(prefix: Path) -> None:
     assert exported(prefix / "lib" / CRYPTO) == {"stubborn_crypto_backend"}
+    assert exported(prefix / "lib" / TLS) == {"stubborn_tls_backend"}
 
 
-@pytest.mark.parametrize("name", [NSS, PRELOAD, NATIVE, CRYPTO])
+@pytest.mark.parametrize("name", [NSS, PRELOAD, NATIVE, CRYPTO, TLS])
 def test_only_libc_is_needed(prefix: Path, name: str) -> None:
     needed = dynamic(prefix / "lib" / name, "NEEDED")
     assert [library for library in needed if not library.startswith("ld")] == ["libc.so.6"]
 
 
-@pytest.mark.parametrize("name", [NSS, PRELOAD, NATIVE, CRYPTO])
+@pytest.mark.parametrize("name", [NSS, PRELOAD, NATIVE, CRYPTO, TLS])
 def test_hardening(prefix: Path, name: str) -> None:
     path = prefix / "lib" / name
     segments = _output("readelf", "--segments", "--wide", path)

@@ -18,9 +18,9 @@ from commands import (
     serving_internally,
     why,
 )
-from support import LONG_HOLD, PLAIN, SHORT_HOLD, SIGNED
+from support import PLAIN, SHORT_HOLD, SIGNED
 
-from testbed import replies, routers, scripts
+from testbed import junk, routers, scripts
 from testbed.addresses import NOBODY, RELAY, REVERSIBLE, SPARE_RELAY
 from testbed.bed import Bed
 from testbed.keys import DAY
@@ -104,8 +104,8 @@ def test_it_takes_a_server_and_an_address(bed: Bed) -> None:
 
 
 def test_discarded_packets_are_listed(bed: Bed) -> None:
-    bed.settings(LONG_HOLD)
-    bed.relay.script = scripts.about(SIGNED, scripts.preceded_by(replies.altered))
+    # Unlike a forgery, junk is judged on arrival, however late the program gets to run.
+    bed.relay.script = scripts.about(SIGNED, scripts.preceded_by(junk.KINDS["another-id"]))
     explained = why(bed, SIGNED)
     assert explained["verdict"] == "secure"
     [discard] = explained["discarded"]

@@ -7,7 +7,12 @@ uint64_t clock_ms(void)
 {
 	struct timespec since_boot = { 0 };
 
-	clock_gettime(CLOCK_BOOTTIME, &since_boot);
+	/*
+	 * On some hardware this needs a system call, which a sandbox may deny. The coarse clock
+	 * never does, and without any clock nothing would time out or expire.
+	 */
+	if (clock_gettime(CLOCK_BOOTTIME, &since_boot))
+		clock_gettime(CLOCK_MONOTONIC_COARSE, &since_boot);
 	return 1 + (uint64_t)since_boot.tv_sec * MS_PER_SECOND +
 	       (uint64_t)since_boot.tv_nsec / 1000000;
 }

@@ -1,6 +1,6 @@
 #include "wire/compose.h"
 
-enum { POINTER = 0xc000, OFFSET_MAX = 0x3fff, COUNTS_OFFSET = 6, EDNS_DO = 0x8000 };
+enum { POINTER = 0xc000, OFFSET_MAX = 0x3fff, COUNTS_OFFSET = 6 };
 
 /* The offset of an earlier copy of `name`, or 0. Names in record data keep their case. */
 static uint16_t find_target(const struct composer *composer, struct name name, bool exact)

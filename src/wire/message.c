@@ -2,8 +2,6 @@
 
 #include "base/memory.h"
 
-enum { EDNS_DO = 0x8000 };
-
 bool message_read_head(struct reader *reader, struct head *out)
 {
 	out->id = reader_u16(reader);

@@ -47,6 +47,8 @@ struct head {
 	uint16_t type, class;
 };
 
+enum { EDNS_DO = 0x8000 }; /* in the TTL field */
+
 /* The OPT record (RFC 6891). */
 struct edns {
 	bool present, dnssec_ok;

@@ -1,0 +1,17 @@
+"""A host on which a clock cannot be read."""
+
+import json
+
+from building import PROGRAMS, Builder
+from support import IMPATIENT, SIGNED
+
+from testbed import scripts
+from testbed.bed import Bed
+
+
+def test_a_lookup_times_out_without_the_boot_clock(bed: Bed, builder: Builder) -> None:
+    shim = builder.build("no_boot_clock.so", "-shared", "-fPIC", PROGRAMS / "no_boot_clock.c")
+    bed.resolv_conf(IMPATIENT)
+    bed.relay.script = scripts.silent
+    result = bed.stubborn("query", "--json", SIGNED, LD_PRELOAD=str(shim))
+    assert json.loads(result.stdout)["reason"] == "timeout"

@@ -102,7 +102,7 @@ void compose_edns(struct composer *composer, const struct edns *edns, uint16_t r
 		.type = TYPE_OPT,
 		.class = edns->payload,
 		.ttl = (uint32_t)(rcode >> 4) << 24 | (uint32_t)edns->version << 16 |
-		       (edns->dnssec_ok ? EDNS_DO : 0U),
+		       (edns->dnssec_ok ? EDNS_FLAG_DO : 0U),
 		.rdata = edns->options,
 	};
 

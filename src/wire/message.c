@@ -50,7 +50,7 @@ static bool take_opt(struct message *message, const struct record *opt, enum sec
 		return false;
 	message->rcode |= (uint16_t)(opt->ttl >> 24 << 4);
 	message->edns = (struct edns){ .present = true,
-				       .dnssec_ok = opt->ttl & EDNS_DO,
+				       .dnssec_ok = opt->ttl & EDNS_FLAG_DO,
 				       .version = (uint8_t)(opt->ttl >> 16),
 				       .payload = opt->class,
 				       .options = opt->rdata };

@@ -47,7 +47,7 @@ struct head {
 	uint16_t type, class;
 };
 
-enum { EDNS_DO = 0x8000 }; /* in the TTL field */
+enum { EDNS_FLAG_DO = 0x8000 }; /* in the TTL field */
 
 /* The OPT record (RFC 6891). */
 struct edns {

@@ -180,6 +180,7 @@ static void trust_free(struct tls_trust *trust)
 	SSL_CTX_free(trust->context);
 	BIO_meth_free(trust->socket_method);
 	OPENSSL_free(trust);
+	tidy_up();
 }
 
 static struct tls_trust *trust_new(const char *roots)
@@ -263,7 +264,6 @@ static enum tls_status status_of(struct tls_session *session, int result)
 		return TLS_WANTS_WRITE;
 	default:
 		session->has_failed = true;
-		ERR_clear_error();
 		return TLS_ENDED;
 	}
 }
@@ -304,14 +304,22 @@ static enum tls_status handshake(struct tls_session *session)
 
 static enum tls_status read_record(struct tls_session *session, uint8_t *buffer, size_t *size)
 {
+	enum tls_status status;
+
 	ERR_clear_error();
-	return status_of(session, SSL_read_ex(session->ssl, buffer, TLS_RECORD_MAX, size));
+	status = status_of(session, SSL_read_ex(session->ssl, buffer, TLS_RECORD_MAX, size));
+	tidy_up();
+	return status;
 }
 
 static enum tls_status write_data(struct tls_session *session, struct bytes data, size_t *size)
 {
+	enum tls_status status;
+
 	ERR_clear_error();
-	return status_of(session, SSL_write_ex(session->ssl, data.data, data.size, size));
+	status = status_of(session, SSL_write_ex(session->ssl, data.data, data.size, size));
+	tidy_up();
+	return status;
 }
 
 EXPORT const struct tls_backend stubborn_tls_backend = {

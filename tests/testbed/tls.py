@@ -1,0 +1,261 @@
+"""Servers for DNS over TLS: real Unbound, and one that follows the relay's scripts."""
+
+import contextlib
+import socket
+import ssl
+import tempfile
+import threading
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from dns.message import Message
+
+from . import servers
+from .certificates import Identity
+from .host import Host
+from .query import HangUp, Pause, Query, Script, Step, frame
+from .scripts import honest
+from .tree import Tree
+
+PORT = 853
+
+_UNBOUND = """\
+  interface: {address}@853
+  tls-service-key: "{identity}"
+  tls-service-pem: "{identity}"
+  module-config: "iterator"
+forward-zone:
+  name: "."
+  forward-addr: {upstream}
+"""
+
+
+@contextlib.contextmanager
+def unbound(host: Host, tree: Tree, address: str, identity: Identity) -> Iterator[None]:
+    path = host.write(f"unbound/{address}.pem", identity.key_pem + identity.chain_pem)
+    role = _UNBOUND.format(address=address, identity=path, upstream=tree.resolver_address)
+    with servers._unbound(host, address, role):
+        yield
+
+
+def context_for(
+    identity: Identity, version: ssl.TLSVersion | None = None, ciphers: str = "DEFAULT"
+) -> ssl.SSLContext:
+    """However weak the key, the version or the ciphers are."""
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.set_ciphers(f"{ciphers}:@SECLEVEL=0")
+    if version:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)
+            context.minimum_version = context.maximum_version = version
+    with tempfile.NamedTemporaryFile("w") as file:
+        file.write(identity.key_pem + identity.chain_pem)
+        file.flush()
+        context.load_cert_chain(file.name)
+    return context
+
+
+@dataclass(frozen=True)
+class Unframed:
+    """A step: bytes for the encrypted stream, with no length before them."""
+
+    data: bytes
+    record_size: int = 16384
+
+
+@dataclass(frozen=True)
+class Tampered:
+    """A step: a reply whose TLS records are edited on the way."""
+
+    wire: bytes
+    edit: Callable[[bytes], bytes]
+
+
+class _Acceptor:
+    """Gives each connection a thread."""
+
+    def __init__(self, address: str, port: int) -> None:
+        family = socket.AF_INET6 if ":" in address else socket.AF_INET
+        self._failures: list[str] = []
+        self._streams: list[socket.socket] = []
+        self._listener = socket.create_server((address, port), family=family, backlog=128)
+        self._accepter = self._spawn(self._accept)
+
+    def close(self) -> None:
+        """Raises if a script or a query was faulty."""
+        self._listener.shutdown(socket.SHUT_RDWR)
+        self._accepter.join()
+        self.hang_up()
+        if self._failures:
+            raise RuntimeError(f"the TLS server failed:\n{self._failures[0]}")
+
+    def hang_up(self) -> None:
+        for stream in self._streams:
+            with contextlib.suppress(OSError):
+                stream.shutdown(socket.SHUT_RDWR)
+
+    def _spawn(self, work: Callable[..., None], *arguments: object) -> threading.Thread:
+        def run() -> None:
+            try:
+                # The client is free to leave, or to refuse the handshake.
+                with contextlib.suppress(OSError):
+                    work(*arguments)
+            except Exception:
+                self._failures.append(traceback.format_exc())
+
+        thread = threading.Thread(target=run, daemon=True)
+        thread.start()
+        return thread
+
+    def _accept(self) -> None:
+        with self._listener:
+            while True:
+                stream, client = self._listener.accept()
+                stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                self._streams.append(stream)
+                self._spawn(self._converse, stream, client)
+
+    def _converse(self, stream: socket.socket, client: tuple) -> None:
+        raise NotImplementedError
+
+
+class Cutter(_Acceptor):
+    """Stands before a real server, and hangs up in the middle of any record of 2000 bytes."""
+
+    def __init__(self, address: str, server: str) -> None:
+        self.cuts = 0
+        self._server = server
+        super().__init__(address, PORT)
+
+    def _converse(self, stream: socket.socket, client: tuple) -> None:
+        with stream, socket.create_connection((self._server, PORT)) as server:
+            self._spawn(self._copy, stream, server)
+            while header := server.recv(5, socket.MSG_WAITALL):
+                body = server.recv(int.from_bytes(header[3:], "big"), socket.MSG_WAITALL)
+                if len(body) >= 2000:
+                    self.cuts += 1
+                    stream.sendall(header + body[:1000])
+                    break
+                stream.sendall(header + body)
+            stream.shutdown(socket.SHUT_RDWR)
+
+    def _copy(self, source: socket.socket, sink: socket.socket) -> None:
+        while data := source.recv(65536):
+            sink.sendall(data)
+        sink.shutdown(socket.SHUT_WR)
+
+
+class Connection:
+    """One client of a TlsServer."""
+
+    def __init__(self, stream: socket.socket, context: ssl.SSLContext) -> None:
+        self.received = b""  # As an eavesdropper sees it.
+        self.queries: list[Query] = []
+        self.established = self.resumed = self.ended = self.said_farewell = self.muted = False
+        self._stream = stream
+        self._lock = threading.Lock()
+        self._incoming, self._outgoing = ssl.MemoryBIO(), ssl.MemoryBIO()
+        self._tls = context.wrap_bio(self._incoming, self._outgoing, server_side=True)
+
+    def record_sizes(self) -> list[int]:
+        """Of the TLS records that have come."""
+        sizes, rest = [], self.received
+        while rest:
+            sizes.append(int.from_bytes(rest[3:5], "big"))
+            rest = rest[5 + sizes[-1] :]
+        return sizes
+
+    def decrypt(self, data: bytes) -> tuple[bytes, bytes]:
+        """What the client says, and what the handshake has for it."""
+        text = b""
+        with self._lock, contextlib.suppress(ssl.SSLError):
+            self._incoming.write(data)
+            if not self.established:
+                self._tls.do_handshake()
+                self.established, self.resumed = True, self._tls.session_reused
+            while more := self._tls.read(65536):
+                text += more
+            self.said_farewell = True
+        with self._lock:
+            return text, self._outgoing.read()
+
+    def perform(self, step: Step | Unframed | Tampered) -> None:
+        if isinstance(step, Pause):
+            time.sleep(step.seconds)
+        elif isinstance(step, HangUp):
+            self.muted = True
+            self._stream.shutdown(socket.SHUT_WR)
+        elif isinstance(step, Unframed):
+            self._send(step.data, record_size=step.record_size)
+        elif isinstance(step, Tampered):
+            self._send(frame(step.wire), step.edit)
+        else:
+            self._send(frame(step.to_wire(max_size=65535) if isinstance(step, Message) else step))
+
+    def _send(
+        self, text: bytes, edit: Callable[[bytes], bytes] = bytes, record_size: int = 16384
+    ) -> None:
+        with self._lock:
+            if not self.muted:
+                for start in range(0, len(text), record_size):
+                    self._tls.write(text[start : start + record_size])
+                self._stream.sendall(edit(self._outgoing.read()))
+
+
+class TlsServer(_Acceptor):
+    """Answers each query in a thread of its own, so that replies may overtake each other."""
+
+    def __init__(self, address: str, upstream: str, context: ssl.SSLContext, port: int = PORT):
+        self.script: Script = honest
+        self.context = context
+        # If set, it edits the first flight of the handshake, and the server then hangs up.
+        self.last_words: Callable[[bytes], bytes] | None = None
+        self.is_mute = False  # Not even the handshake is answered.
+        self.answers_per_connection: int | None = None
+        self.connections: list[Connection] = []
+        self._address = address
+        self._upstream = upstream
+        super().__init__(address, port)
+
+    def queries(self, name: str | None = None) -> list[Query]:
+        return [q for each in self.connections for q in each.queries if name in (None, q.name)]
+
+    def _converse(self, stream: socket.socket, client: tuple) -> None:
+        connection = Connection(stream, self.context)
+        self.connections.append(connection)
+        pending = b""
+        try:
+            while data := stream.recv(65536):
+                connection.received += data
+                text, flight = connection.decrypt(data)
+                if flight and not self.is_mute:
+                    with contextlib.suppress(OSError):
+                        self._greet(stream, flight)
+                pending += text
+                while len(pending) >= (end := 2 + int.from_bytes(pending[:2], "big")):
+                    query = Query(pending[2:end], True, client, self._address, self._upstream)
+                    pending = pending[end:]
+                    self._admit(connection, query)
+        finally:
+            connection.ended = True
+            stream.close()
+
+    def _greet(self, stream: socket.socket, flight: bytes) -> None:
+        stream.sendall(self.last_words(flight) if self.last_words else flight)
+        if self.last_words:
+            stream.shutdown(socket.SHUT_WR)
+
+    def _admit(self, connection: Connection, query: Query) -> None:
+        connection.queries.append(query)
+        count, limit = len(connection.queries), self.answers_per_connection
+        if limit is None or count <= limit:
+            self._spawn(self._play, self.script, connection, query, count == limit)
+
+    def _play(self, script: Script, connection: Connection, query: Query, is_last: bool) -> None:
+        for step in script(query):
+            connection.perform(step)
+        if is_last:
+            connection.perform(HangUp())

@@ -1,0 +1,31 @@
+#include "clients.h"
+
+const union endpoint *client_at(const char *address)
+{
+	union endpoint *client = scratch(sizeof *client);
+
+	cr_assert(endpoint_parse(writable(address), 4000, client));
+	return client;
+}
+
+struct draft plain_query(void)
+{
+	return (struct draft){ "Www.example", TYPE_A, .id = 0x1234, .flags = FLAG_RD };
+}
+
+struct draft edns_query(uint16_t payload, struct bytes options)
+{
+	struct draft query = plain_query();
+
+	query.edns = (struct edns){ .present = true, .payload = payload, .options = options };
+	return query;
+}
+
+struct bytes option_in(const struct message *message, uint16_t code)
+{
+	struct bytes value;
+	const unsigned count = option_find(&message->edns, code, &value);
+
+	cr_assert(count <= 1);
+	return count ? value : zeros(0);
+}

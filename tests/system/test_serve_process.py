@@ -5,6 +5,7 @@ import re
 import shutil
 import signal
 import socket
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -34,6 +35,13 @@ pytest_plugins = ["listening"]
 
 EXPIRED = "v4.expired.example"
 SERVICE, SOCKETS = TOP / "data/stubborn.service", TOP / "data/stubborn.socket"
+
+
+@pytest.fixture
+def folder() -> Iterator[Path]:
+    """No other user can enter it."""
+    with tempfile.TemporaryDirectory() as name:
+        yield Path(name)
 
 
 def has_other_users() -> bool:
@@ -80,11 +88,10 @@ def test_a_low_port_needs_root_and_a_high_one_does_not(serve: Serve) -> None:
 
 
 def test_settings_out_of_its_reach_stay(
-    bed: Bed, other_users: None, serve: Serve, tmp_path: Path
+    bed: Bed, other_users: None, serve: Serve, folder: Path
 ) -> None:
-    tmp_path.chmod(0o700)
-    settings = tmp_path / "stubborn.conf"
-    settings.write_text(f"trust-anchor-file {shutil.copy(bed.anchor_file, tmp_path)}\n")
+    settings = folder / "stubborn.conf"
+    settings.write_text(f"trust-anchor-file {shutil.copy(bed.anchor_file, folder)}\n")
     serve(variables={"STUBBORN_CONF": str(settings)}).reload()
     assert "AD" in flags(ask(SIGNED, "A", "AD"))
 
@@ -229,12 +236,12 @@ def values(unit: Path, key: str) -> list[str]:
     return re.findall(rf"^{key}=(.*)$", unit.read_text(), re.MULTILINE)
 
 
-def test_the_units_are_sound_and_hardened(prefix: Path, tmp_path: Path) -> None:
+def test_the_units_are_sound_and_hardened(prefix: Path, folder: Path) -> None:
     if not shutil.which("systemd-analyze"):
         pytest.skip("needs systemd-analyze")
-    service = tmp_path / SERVICE.name
+    service = folder / SERVICE.name
     service.write_text(SERVICE.read_text().replace("/usr/bin/stubborn", f"{prefix}/bin/stubborn"))
-    units = [service, shutil.copy(SOCKETS, tmp_path)]
+    units = [service, shutil.copy(SOCKETS, folder)]
     said = output_of("systemd-analyze", "verify", "--man=no", *units)
     assert "stubborn" not in said
     output_of("systemd-analyze", "security", "--offline=true", "--threshold=20", service)
@@ -260,12 +267,12 @@ def calls_that_the_unit_allows() -> set[str]:
     return allowed
 
 
-def test_the_unit_allows_what_it_does(bed: Bed, serve: Serve, tmp_path: Path) -> None:
+def test_the_unit_allows_what_it_does(bed: Bed, serve: Serve, folder: Path) -> None:
     if not shutil.which("systemd-analyze"):
         pytest.skip("needs systemd-analyze")
     require_programs("strace")
     bed.settings(SHORT_HOLD, f"nameserver {GENUINE}:5300", f"nameserver {SPARE_RELAY}")
-    trace = tmp_path / "trace"
+    trace = folder / "trace"
     datagrams, streams = bound("0.0.0.0", 5300)
     with datagrams, streams:
         handing = passing(datagrams, streams)

@@ -199,8 +199,8 @@ Test(fit, random_replies_survive_the_clients_reassembly)
 
 	for (int round = 0; round < 500; round++) {
 		const struct path *path = &paths[dice_roll(&dice, COUNT_OF(paths))];
-		const size_t largest = (size_t)6 << dice_roll(&dice, 9),
-			     most = 1 + dice_roll(&dice, 30);
+		const size_t largest = (size_t)6 << dice_roll(&dice, 8),
+			     most = 1 + dice_roll(&dice, 80);
 		const struct message *joined;
 		enum fitting fitting;
 

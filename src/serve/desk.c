@@ -24,11 +24,13 @@ struct order {
 static const struct ruling overloaded = { RCODE_REFUSED, 0, "too many queries are pending" },
 			   stopping = { RCODE_SERVFAIL, 0, "the listener is stopping" };
 
-int desk_open(struct desk *desk, struct watch *watch, const struct access *access)
+int desk_open(struct desk *desk, struct watch *watch, const struct access *access,
+	      unsigned pending_max)
 {
 	const int error = loop_open(&desk->loop, watch);
 
 	desk->rules = (struct house_rules){ .access = *access };
+	desk->pending_max = pending_max;
 	desk->secret_expires = clock_ms() + SECRET_LIFETIME;
 	if (!random_fill(&desk->rules.secrets, sizeof desk->rules.secrets) ||
 	    !random_fill(&desk->seed, sizeof desk->seed))
@@ -165,7 +167,7 @@ static void look_up(struct desk *desk, const struct client *client, const struct
 {
 	struct order *order;
 
-	if ((desk->pending >= PENDING_MAX || heap_is_tight()) &&
+	if ((desk->pending >= desk->pending_max || heap_is_tight()) &&
 	    !make_room(desk, client, petition, now))
 		return;
 	order = place_order(desk, client, petition, now);

@@ -24,13 +24,14 @@ struct desk {
 	struct loop loop;
 	struct house_rules rules;
 	uint64_t secret_expires, seed;
-	unsigned pending;
+	unsigned pending, pending_max;
 	uint16_t shares[SHARES]; /* pending queries, by a hash of the client */
 	uint8_t buffer[MESSAGE_MAX];
 };
 
 /* Returns 0 or an errno value. The desk needs desk_close either way. */
-MUST_CHECK int desk_open(struct desk *desk, struct watch *watch, const struct access *access);
+MUST_CHECK int desk_open(struct desk *desk, struct watch *watch, const struct access *access,
+			 unsigned pending_max);
 
 /* Fails the pending queries, so that their clients need not wait. */
 void desk_close(struct desk *desk);

@@ -66,15 +66,30 @@ static void take_signal(struct listener *listener)
 		fputs("stubborn: cannot reload for lack of memory or descriptors\n", stderr);
 }
 
-/* Every query to the upstream has a socket of its own. */
-static void raise_descriptor_limit(void)
+/* Returns the limit that then holds. */
+static uint64_t raise_descriptor_limit(void)
 {
 	struct rlimit limit;
 
 	if (getrlimit(RLIMIT_NOFILE, &limit))
-		return;
-	limit.rlim_cur = limit.rlim_max;
-	setrlimit(RLIMIT_NOFILE, &limit);
+		return UINT64_MAX;
+	return setrlimit(RLIMIT_NOFILE, &(struct rlimit){ limit.rlim_max, limit.rlim_max })
+		       ? limit.rlim_cur
+		       : limit.rlim_max;
+}
+
+/* Clients share the pending queries fairly, so those must run out before the descriptors do. */
+static unsigned pending_limit_for(uint64_t descriptors)
+{
+	const uint64_t kept = min_u64(CONNECTIONS_MAX + 2 * DOORS_MAX, descriptors / 2);
+	const unsigned limit =
+		(unsigned)min_u64((descriptors - kept) / DESCRIPTORS_PER_PENDING, PENDING_MAX);
+
+	if (limit < PENDING_MAX)
+		fprintf(stderr,
+			"stubborn: the limit on open files allows only %u pending queries\n",
+			limit);
+	return limit;
 }
 
 static bool open_doors(struct doors *doors, const struct listener_options *options)
@@ -161,9 +176,9 @@ static int take_turns(struct listener *listener)
 	return 0;
 }
 
-static bool serve(struct listener *listener, const struct access *access)
+static bool serve(struct listener *listener, const struct access *access, unsigned pending_max)
 {
-	int error = desk_open(&listener->desk, &listener->watch.watch, access);
+	int error = desk_open(&listener->desk, &listener->watch.watch, access, pending_max);
 	const int streams_error = streams_open(&listener->streams, &listener->desk);
 
 	if (!error)
@@ -181,15 +196,15 @@ static bool serve(struct listener *listener, const struct access *access)
 bool listener_run(const struct listener_options *options)
 {
 	static struct listener listener;
+	const uint64_t descriptors = raise_descriptor_limit();
 	bool served;
 
 	heap_start_counting();
 	report_observe_discards(counters_add_discard);
-	raise_descriptor_limit();
 	amended_watch_init(&listener.watch, &listener.doors);
 	served = succeeds(catch_signals(&listener)) && open_doors(&listener.doors, options) &&
 		 succeeds(load_settings(&listener)) && privileges_drop(options->user) &&
-		 serve(&listener, &options->access);
+		 serve(&listener, &options->access, pending_limit_for(descriptors));
 	doors_close(&listener.doors);
 	watch_clear(&listener.watch.watch);
 	return served;

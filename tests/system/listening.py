@@ -209,7 +209,15 @@ class Listener:
 
     def counters(self) -> dict[str, int]:
         self._signal(signal.SIGUSR1, "now.heap")
-        return {name: int(n) for name, n in re.findall(r"^(\S+) (\d+)$", self.said(), re.MULTILINE)}
+        said = self.said()
+        latest = re.findall(r"^(\S+) (\d+)$", said[said.rindex("\nqueries ") :], re.MULTILINE)
+        return {name: int(value) for name, value in latest}
+
+    def counters_once(self, condition: Callable[[dict[str, int]], bool]) -> dict[str, int]:
+        deadline = time.monotonic() + PATIENCE_SECONDS / 4
+        while not condition(counted := self.counters()):
+            assert time.monotonic() < deadline, counted
+        return counted
 
     def reaches(self, counter: str, value: int) -> bool:
         return eventually(lambda: self.counters()[counter] == value)

@@ -114,6 +114,8 @@ def idlers(shared_bed: Bed) -> Iterator[tuple[Listener, dict[Callable, Future]]]
 @pytest.fixture(scope="module", autouse=True)
 def descriptors() -> Iterator[None]:
     former = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if former[1] < 8512:
+        pytest.skip("the listener's full limits need a hard limit of 8512 descriptors")
     resource.setrlimit(resource.RLIMIT_NOFILE, (former[1], former[1]))
     yield
     resource.setrlimit(resource.RLIMIT_NOFILE, former)
@@ -251,11 +253,16 @@ def test_memory_is_bounded_when_lookups_hold_large_answers(bed: Bed, serve: Serv
     bed.relay.script = scripts.within("stall.signed.example", large)
     listener, line = serve(), Line()
     ask(SIGNED)
-    for number in range(1000):
+    counted, number = listener.counters(), 0
+    while counted["overload"] < 20:
+        before, number = counted, number + 1
         line.send(query(f"n{number}.stall.signed.example"))
-        if (counted := listener.counters())["overload"] >= 20:
-            break
-    assert counted["overload"] >= 20 and 48 * MIB < counted["now.heap"] <= (64 + 1) * MIB
+        counted = listener.counters_once(
+            lambda now: now["overload"] > before["overload"]
+            or now["now.heap"] > before["now.heap"] + len(records)
+        )
+        assert counted["now.heap"] > 48 * MIB or not counted["overload"]
+        assert counted["now.heap"] < 52 * MIB and counted["now.pending"] < 1024
     assert data(ask(SIGNED)) == [GENUINE]
     assert int(listener.status()["VmHWM"][0]) * 1024 < 80 * MIB
 
@@ -269,12 +276,25 @@ def test_the_cache_keeps_to_its_size(bed: Bed, serve: Serve) -> None:
     assert listener.counters()["now.heap"] < 512 * 1024
 
 
-def test_few_descriptors_are_survived(black_hole: None, serve: Serve) -> None:
+def test_with_few_descriptors_fewer_queries_are_pending(black_hole: None, serve: Serve) -> None:
+    listener = serve(through=["prlimit", "--nofile=1024"])
+    lines = [Line(tcp=True) for _ in range(256)]
+    assert listener.reaches("now.connections", len(lines))
+    greedy = Line()
+    for start in range(0, 1024, 64):
+        greedy.send(*held(range(start, start + 64)))
+        assert listener.reaches("queries", start + 64)
+    assert listener.counters()["now.pending"] == 88 and "88" in listener.said()
+    # By now the greedy client's queries may give way even if the two count as one.
+    time.sleep(1)
+    assert data(ask(SIGNED)) == data(ask(PLAIN, tcp=True)) == [GENUINE]
+
+
+def test_out_of_descriptors_a_new_connection_still_gets_in(serve: Serve) -> None:
     listener = serve(through=["prlimit", "--nofile=64"])
     ask(SIGNED)
-    lines = [Line(tcp=True) for _ in range(70)]
-    Line().send(*held(range(100)))
-    assert data(ask(SIGNED)) == data(ask(SIGNED, tcp=True)) == [GENUINE]
+    lines = [Line(tcp=True) for _ in range(64)]
+    assert data(ask(SIGNED, tcp=True)) == [GENUINE]
     assert listener.counters()["now.connections"] < len(lines)
 
 

@@ -168,7 +168,7 @@ def test_cd_data_lasts_for_unvalidated_ttl(bed: Bed, serve: Serve) -> None:
 
 def test_ttls_count_down_and_run_out(bed: Bed, listener: Listener) -> None:
     def ttls() -> list[int]:
-        found = [ask(name, "A", "DO") for name in (SIGNED, PLAIN, "missing.signed.example")]
+        found = [ask(name, "A", "DO") for name in (SIGNED, PLAIN, "aging.signed.example")]
         return [rrset.ttl for reply in found for rrset in reply.answer + reply.authority]
 
     brief = "brief.signed.example"

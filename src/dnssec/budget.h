@@ -4,13 +4,22 @@
 
 #include "base/bytes.h"
 
+/*
+ * All computing is paid from one account, so that no mix of attacks adds up to more than one does.
+ * Its unit is about an eighth of a microsecond with OpenSSL; bench/hostile shows the result.
+ */
 enum {
-	/* A cold lookup through three aliases checks about 30; the rest is for forgeries. */
-	BUDGET_SIGNATURES = 256,
+	/* A cold lookup through three aliases checks about 30 signatures; this pays for 256. */
+	BUDGET_WORK = 262144,
+	COST_CHECK = 1024,
+	COST_ED448_CHECK = 2 * COST_CHECK,
+	COST_LONG_EXPONENT_CHECK = 3 * COST_CHECK,
+	COST_P384_CHECK = 6 * COST_CHECK,
+};
+
+enum {
 	/* Two keys may share a tag by chance. More failures on one RRset are KeyTrap. */
 	BAD_SIGNATURES_PER_RRSET = 8,
-	/* Rounds for NSEC3 and DS digests: a dozen proofs in ip6.arpa at the most iterations. */
-	BUDGET_HASHES = 65536,
 	ITERATIONS_MAX = 150,
 	/* Distinct questions sent upstream. An ip6.arpa name may need a DS for each label. */
 	BUDGET_QUESTIONS = 128,
@@ -25,23 +34,41 @@ enum {
 };
 
 struct budget {
-	unsigned signatures, hashes, questions;
+	unsigned work, questions;
 };
 
-#define BUDGET_FULL ((struct budget){ BUDGET_SIGNATURES, BUDGET_HASHES, BUDGET_QUESTIONS })
+#define BUDGET_FULL ((struct budget){ BUDGET_WORK, BUDGET_QUESTIONS })
+
+/* To hash so many bytes, or to add them up for a key tag. */
+static inline size_t cost_to_hash(size_t size)
+{
+	return 2 + size / 64;
+}
+
+/* To read so many bytes field by field, and write them out again. */
+static inline size_t cost_to_rewrite(size_t size)
+{
+	return size / 16;
+}
+
+/* To look through so many records once. */
+static inline size_t cost_to_scan(size_t count)
+{
+	return 4 + count / 8;
+}
 
 /* Call before the work. A refusal empties the account. */
-MUST_CHECK static inline bool budget_take(unsigned *account, unsigned cost)
+MUST_CHECK static inline bool budget_take(unsigned *account, size_t cost)
 {
 	bool enough = *account >= cost;
 
-	*account = enough ? *account - cost : 0;
+	*account = enough ? *account - (unsigned)cost : 0;
 	return enough;
 }
 
 static inline bool budget_is_spent(const struct budget *budget)
 {
-	return !budget->signatures || !budget->hashes || !budget->questions;
+	return !budget->work || !budget->questions;
 }
 
 #endif

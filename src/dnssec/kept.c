@@ -3,30 +3,57 @@
 #include "base/memory.h"
 #include "dnssec/rdata.h"
 
-static bool contains(const struct kept *kept, const struct record *record)
+/* After the records come their indices in order, so that finding one among thousands is cheap. */
+static uint32_t *order_of(const struct kept *kept)
 {
-	for (size_t i = 0; i < kept->count; i++)
-		if (bytes_equal(kept->at[i].rdata, record->rdata) &&
-		    record_is(&kept->at[i], record->owner, record->type))
-			return true;
-	return false;
+	return (uint32_t *)(kept->at + kept->capacity);
+}
+
+static int compare(const struct record *a, const struct record *b)
+{
+	int order = a->type - b->type;
+
+	order = order ? order : bytes_compare(a->rdata, b->rdata);
+	return order ? order : name_compare(a->owner, b->owner);
+}
+
+static bool grow(struct kept *kept)
+{
+	const size_t capacity = kept->capacity ? 2 * kept->capacity : 8;
+	struct record *grown =
+		memory_resize(kept->at, capacity * (sizeof *grown + sizeof(uint32_t)));
+
+	if (!grown)
+		return false;
+	memcpy(grown + capacity, grown + kept->capacity, kept->count * sizeof(uint32_t));
+	kept->at = grown;
+	kept->capacity = capacity;
+	return true;
 }
 
 void kept_add(struct kept *kept, const struct record *record, uint32_t ttl)
 {
-	if (contains(kept, record))
-		return;
-	if (kept->count == kept->capacity) {
-		size_t capacity = kept->capacity ? 2 * kept->capacity : 8;
-		struct record *grown = memory_resize(kept->at, capacity * sizeof *grown);
+	size_t low = 0, high = kept->count;
+	uint32_t *place;
 
-		if (!grown) {
-			kept->failed = true;
+	while (low < high) {
+		const size_t middle = (low + high) / 2;
+		const int order = compare(record, &kept->at[order_of(kept)[middle]]);
+
+		if (!order)
 			return;
-		}
-		kept->at = grown;
-		kept->capacity = capacity;
+		if (order < 0)
+			high = middle;
+		else
+			low = middle + 1;
 	}
+	if (kept->count == kept->capacity && !grow(kept)) {
+		kept->failed = true;
+		return;
+	}
+	place = order_of(kept) + low;
+	memmove(place + 1, place, (kept->count - low) * sizeof *place);
+	*place = (uint32_t)kept->count;
 	kept->at[kept->count] = *record;
 	kept->at[kept->count++].ttl = ttl;
 }

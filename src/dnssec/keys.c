@@ -52,16 +52,13 @@ enum reason keys_vouchers_usable(const struct settings *settings, struct name zo
 }
 
 /* REASON_VALIDATED, REASON_DS_MISMATCH, or why there is no telling. */
-static enum reason vouches_for(const struct validator *validator, const struct record *voucher,
-			       const struct record *key)
+static enum reason vouches_for(const struct record *voucher, const struct record *key)
 {
 	uint8_t digest[HASH_SIZE_MAX];
 	enum hash hash = HASH_SHA1;
 	struct ds ds;
 	size_t size;
 
-	if (!budget_take(&validator->budget->hashes, 1))
-		return REASON_TOO_MUCH_WORK;
 	if (voucher->type == TYPE_DNSKEY)
 		return bytes_equal(voucher->rdata, key->rdata) ? REASON_VALIDATED
 							       : REASON_DS_MISMATCH;
@@ -84,8 +81,10 @@ static enum reason find_vouched(const struct validator *validator, const struct 
 
 	for (size_t i = 0; i < keys->pool.count && reason == REASON_DS_MISMATCH; i++) {
 		*found = &keys->pool.at[i];
+		if (!budget_take(&validator->budget->work, cost_to_hash((*found)->rdata.size)))
+			return REASON_TOO_MUCH_WORK;
 		if (record_is(*found, keys->owner, TYPE_DNSKEY))
-			reason = vouches_for(validator, voucher, *found);
+			reason = vouches_for(voucher, *found);
 	}
 	return reason;
 }

@@ -40,7 +40,8 @@ static bool hash_name(struct search *search, struct name name, const struct nsec
 	name_store_lower(&lower, name);
 	if (parameters->iterations > ITERATIONS_MAX)
 		search->failure = REASON_TOO_MANY_ITERATIONS;
-	else if (!budget_take(&search->budget->hashes, parameters->iterations + 1U))
+	else if (!budget_take(&search->budget->work,
+			      (parameters->iterations + 1U) * cost_to_hash(parameters->salt.size)))
 		search->failure = REASON_TOO_MUCH_WORK;
 	else if (!crypto_hash(HASH_SHA1, name_bytes(name_of(&lower)), parameters->salt,
 			      parameters->iterations, out))

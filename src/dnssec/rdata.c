@@ -18,6 +18,25 @@ struct rrsig rrsig_of(const struct record *record)
 	return rrsig;
 }
 
+bool rrsig_covers(const struct record *record, uint16_t type)
+{
+	struct reader rdata = reader_over(record->rdata);
+
+	return reader_u16(&rdata) == type;
+}
+
+/* Bytes that start like a whole name, down to its last zero, are that name. */
+bool rrsig_is_by(const struct record *record, struct name signer)
+{
+	enum { FIXED_SIZE = 18 };
+	struct reader rdata = reader_over(record->rdata);
+	struct name start = signer;
+
+	reader_bytes(&rdata, FIXED_SIZE);
+	start.wire = reader_bytes(&rdata, signer.size).data;
+	return !rdata.failed && name_equal(start, signer);
+}
+
 struct dnskey dnskey_of(const struct record *record)
 {
 	struct reader rdata = reader_over(record->rdata);

@@ -42,6 +42,10 @@ struct ds ds_of(const struct record *record);
 struct nsec nsec_of(const struct record *record);
 struct nsec3 nsec3_of(const struct record *record);
 
+/* Much cheaper than rrsig_of, for loops within loops. */
+bool rrsig_covers(const struct record *record, uint16_t type);
+bool rrsig_is_by(const struct record *record, struct name signer);
+
 /* RFC 4034 appendix B. */
 uint16_t dnskey_tag(const struct record *record);
 

@@ -49,7 +49,7 @@ bool keys_have_strong_data_key(const struct settings *settings, struct records k
 
 bool rrset_is_covered_by(const struct rrset *set, const struct record *record)
 {
-	return record_is(record, set->owner, TYPE_RRSIG) && rrsig_of(record).covered == set->type;
+	return record_is(record, set->owner, TYPE_RRSIG) && rrsig_covers(record, set->type);
 }
 
 bool rrset_names_signer(const struct rrset *set, struct name signer)
@@ -57,7 +57,7 @@ bool rrset_names_signer(const struct rrset *set, struct name signer)
 	for (size_t i = 0; i < set->signatures.count; i++) {
 		const struct record *record = &set->signatures.at[i];
 
-		if (rrset_is_covered_by(set, record) && name_equal(rrsig_of(record).signer, signer))
+		if (rrset_is_covered_by(set, record) && rrsig_is_by(record, signer))
 			return true;
 	}
 	return false;
@@ -139,6 +139,24 @@ static void write_signed_data(struct writer *out, const struct rrset *set,
 	}
 }
 
+/* The signed data repeats the owner for each record, and so may be far larger than the message. */
+static size_t cost_to_check(const struct rrset *set, const struct rrsig *rrsig, struct bytes key)
+{
+	enum { USUAL_EXPONENT_FIELD = 4, RECORD_FIXED = 10 };
+	size_t cost = COST_CHECK, size = 0;
+
+	if (rrsig->algorithm == ALGORITHM_P384)
+		cost = COST_P384_CHECK;
+	else if (rrsig->algorithm == ALGORITHM_ED448)
+		cost = COST_ED448_CHECK;
+	else if (key.size > rrsig->signature.size + USUAL_EXPONENT_FIELD)
+		cost = COST_LONG_EXPONENT_CHECK;
+	for (size_t i = 0; i < set->pool.count; i++)
+		if (record_is(&set->pool.at[i], set->owner, set->type))
+			size += RECORD_FIXED + set->owner.size + set->pool.at[i].rdata.size;
+	return cost + set->pool.count + cost_to_rewrite(size);
+}
+
 static enum reason check_signature(const struct rrset *set, const struct rrsig *rrsig,
 				   const struct record *key)
 {
@@ -189,7 +207,9 @@ static bool try_pair(struct search *search, const struct rrsig *rrsig, const str
 		reason = REASON_EXPIRED;
 	else if (!validator->ignores_dates && is_after(rrsig->inception, now))
 		reason = REASON_NOT_YET_VALID;
-	else if (!search->failures_left || !budget_take(&validator->budget->signatures, 1))
+	else if (!search->failures_left ||
+		 !budget_take(&validator->budget->work,
+			      cost_to_check(search->set, rrsig, dnskey_of(key).key)))
 		reason = REASON_TOO_MUCH_WORK;
 	else
 		reason = check_signature(search->set, rrsig, key);
@@ -236,6 +256,11 @@ static bool try_signature(struct search *search, const struct record *record, st
 		const struct record *key = &search->keys.at[i];
 		bool ends, holds;
 
+		/* Matching is cheap, but signatures times keys is not. */
+		if (!budget_take(&search->validator->budget->work, cost_to_hash(key->rdata.size))) {
+			search->reason = REASON_TOO_MUCH_WORK;
+			return true;
+		}
 		if (!record_is(key, search->signer, TYPE_DNSKEY) ||
 		    dnskey_of(key).algorithm != rrsig.algorithm ||
 		    dnskey_tag(key) != rrsig.key_tag ||
@@ -286,12 +311,7 @@ enum reason rrset_verify(const struct validator *validator, const struct rrset *
 	for (size_t i = 0; i < set->signatures.count; i++) {
 		const struct record *record = &set->signatures.at[i];
 
-		if (!rrset_is_covered_by(set, record))
-			continue;
-		/* Matching is cheap, but signatures times keys is not. */
-		if (!budget_take(&validator->budget->hashes, (unsigned)keys.count))
-			return REASON_TOO_MUCH_WORK;
-		if (try_signature(&search, record, seal))
+		if (rrset_is_covered_by(set, record) && try_signature(&search, record, seal))
 			break;
 	}
 	return search.reason;

@@ -18,7 +18,7 @@ struct validation {
 	struct kept records, authority;
 	struct synthesis *syntheses;
 	unsigned aliases;
-	bool starts_private, denied, finished;
+	bool paid, starts_private, denied, finished;
 	struct finding first_failure; /* of this link, while the walk looks for an excuse */
 	bool inherited;
 };
@@ -299,6 +299,21 @@ static bool stops_short(const struct validation *validation, const struct link *
 	return true;
 }
 
+/*
+ * A link is taken anew whenever another answer has come. Each time, the message and the chain may
+ * be searched for every ancestor of the name; for type ANY, the message also for every record.
+ */
+static bool pay_for_link(struct validation *validation, struct budget *budget)
+{
+	const struct message *message = validation->message;
+	const size_t scans = 4U + validation->draft.target.labels +
+			     (validation->draft.type == TYPE_ANY ? message->count : 0);
+	const size_t parsing = validation->paid ? 0 : cost_to_rewrite(message->footprint);
+
+	validation->paid = true;
+	return budget_take(&budget->work, parsing + scans * cost_to_scan(message->count));
+}
+
 /* Settles the next link. Returns a finding that passes if the caller should go on. */
 static struct finding take_link(struct validation *validation, const struct validator *validator)
 {
@@ -315,6 +330,8 @@ static struct finding take_link(struct validation *validation, const struct vali
 	const struct record *subject = find_subject(&link);
 	enum reason failure;
 
+	if (!pay_for_link(validation, validator->budget))
+		return finding_of(REASON_TOO_MUCH_WORK, link.anchor);
 	if (stops_short(validation, &link, subject, !finding.reason)) {
 		validation->finished = draft->unfinished = true;
 		return finding_of(REASON_VALIDATED, draft->zone);

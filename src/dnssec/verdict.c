@@ -86,7 +86,7 @@ static const struct {
 	ROW(TOO_MANY_ITERATIONS, BOGUS, UNSUPPORTED_ITERATIONS, "too-many-iterations",
 	    "the zone's NSEC3 records use more than 150 iterations"),
 	ROW(TOO_MUCH_WORK, BOGUS, BOGUS, "too-much-work",
-	    "validation needs more signatures or hashes than a lookup may spend"),
+	    "validation needs more work than a lookup may spend"),
 
 	ROW(TIMEOUT, INDETERMINATE, NO_REACHABLE_AUTHORITY, "timeout",
 	    "no valid response came in time"),

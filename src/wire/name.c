@@ -51,10 +51,27 @@ static int compare_folded(struct bytes a, struct bytes b)
 	return (a.size > b.size) - (a.size < b.size);
 }
 
+/* ascii_lower on eight bytes at once. A byte's top bit ends up telling if it is a capital. */
+static uint64_t lower_eight(uint64_t word)
+{
+	const uint64_t each = 0x0101010101010101, low = word & 0x7f * each;
+	const uint64_t capitals =
+		(low + (0x80 - 'A') * each) & ~(low + (0x7f - 'Z') * each) & ~word;
+
+	return word | (capitals & 0x80 * each) >> 2;
+}
+
 bool name_equal(struct name a, struct name b)
 {
-	return a.size == b.size &&
-	       (!memcmp(a.wire, b.wire, a.size) || !compare_folded(name_bytes(a), name_bytes(b)));
+	if (a.size != b.size)
+		return false;
+	if (!memcmp(a.wire, b.wire, a.size))
+		return true;
+	for (size_t at = 0; at < a.size; at += sizeof(uint64_t))
+		if (lower_eight(word_at(name_bytes(a), at)) !=
+		    lower_eight(word_at(name_bytes(b), at)))
+			return false;
+	return true;
 }
 
 bool name_within(struct name name, struct name zone)
@@ -233,16 +250,6 @@ bool name_for_address(struct name_buf *out, struct bytes address)
 	}
 	text_add(&text, address.size == 4 ? "in-addr.arpa" : "ip6.arpa");
 	return name_parse(out, buffer, NULL);
-}
-
-/* ascii_lower on eight bytes at once. A byte's top bit ends up telling if it is a capital. */
-static uint64_t lower_eight(uint64_t word)
-{
-	const uint64_t each = 0x0101010101010101, low = word & 0x7f * each;
-	const uint64_t capitals =
-		(low + (0x80 - 'A') * each) & ~(low + (0x7f - 'Z') * each) & ~word;
-
-	return word | (capitals & 0x80 * each) >> 2;
 }
 
 uint64_t name_hash(struct name name, uint64_t seed)

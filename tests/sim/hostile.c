@@ -170,7 +170,7 @@ static void deny_with_many_salts(struct response *response)
 const struct hostile hostile_nsec3 = { "NSEC3: 127 labels, 150 iterations, long salts", plant_nsec3,
 				       deny_with_many_salts };
 
-/* One family uses up the hashes, and the other the signature checks. */
+/* Signature checks and hashes together. */
 static struct wish plant_aliases_and_nsec3(uint8_t algorithm)
 {
 	plant_nsec3(algorithm);
@@ -180,10 +180,9 @@ static struct wish plant_aliases_and_nsec3(uint8_t algorithm)
 
 static void drain_both(struct response *response)
 {
-	if (response->head.type == TYPE_AAAA)
-		add_few_decoys(response);
-	else
-		deny_with_many_salts(response);
+	deny_with_many_salts(response);
+	if (asks_for_data(response))
+		add_decoys(response, 1);
 }
 
 const struct hostile hostile_decoys_and_nsec3 = { "16 aliases with bad signatures, then that NSEC3",

@@ -122,8 +122,8 @@ SCENARIO(budgets, nsec3_hashes_in_one_lookup)
 {
 	/* Each denial takes about 105 names of 151 rounds. */
 	tree_zone("signed.hashed")->iterations = ITERATIONS_MAX;
-	expect_eq(search_in_costly_zone(4), REASON_VALIDATED);
-	expect_eq(search_in_costly_zone(5), REASON_TOO_MUCH_WORK);
+	expect_eq(search_in_costly_zone(6), REASON_VALIDATED);
+	expect_eq(search_in_costly_zone(8), REASON_TOO_MUCH_WORK);
 }
 
 static struct call *search_in_private_domains(unsigned domains)

@@ -120,7 +120,7 @@ Test(keys, withholding_the_strong_key_does_not_unsign_a_zone)
 
 Test(keys, digests_are_paid_from_the_budget)
 {
-	bench->budget.hashes = 0;
+	bench->budget.work = 0;
 	ASSERT_REASON(authenticate(self_signed(&key), RECORDS(ds_for(&key, SHA256))),
 		      REASON_TOO_MUCH_WORK);
 }

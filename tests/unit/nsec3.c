@@ -159,10 +159,10 @@ Test(nsec3, a_short_budget_never_yields_an_insecure_denial)
 	unsigned cost;
 
 	ASSERT_REASON(nsec3_deny(proof, &budget, name, TYPE_A).reason, REASON_OPT_OUT);
-	cost = BUDGET_HASHES - budget.hashes;
-	cr_assert_eq(cost, 3 * (plain.iterations + 1U));
-	for (unsigned hashes = 0; hashes < cost; hashes++) {
-		budget.hashes = hashes;
+	cost = BUDGET_WORK - budget.work;
+	cr_assert_eq(cost, 3 * cost_to_hash(4) * (plain.iterations + 1U));
+	for (unsigned work = 0; work < cost; work++) {
+		budget.work = work;
 		ASSERT_REFUSED(nsec3_deny(proof, &budget, name, TYPE_A), REASON_TOO_MUCH_WORK);
 	}
 }

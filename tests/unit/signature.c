@@ -179,7 +179,7 @@ Test(signature, only_a_real_check_is_paid_from_the_budget)
 	const struct record expired = rrsig_between(&key, RECORDS(host), TODAY - 2, TODAY - 1);
 	const struct record stranger = edited(rrsig, TAG_OFFSET, rrsig.rdata.data[TAG_OFFSET] ^ 1U);
 
-	bench->budget.signatures = 1;
+	bench->budget.work = 2 * COST_CHECK - 1;
 	ASSERT_REASON(verify(RECORDS(host, expired, stranger, rrsig)), REASON_VALIDATED);
 	ASSERT_REASON(verify(RECORDS(host, rrsig)), REASON_TOO_MUCH_WORK);
 }

@@ -120,4 +120,5 @@ TESTS = $(check_PROGRAMS)
 if CRITERION
 include tests/unit/tests.am
 include tests/sim/tests.am
+include tests/serve/tests.am
 endif

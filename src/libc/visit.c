@@ -1,13 +1,10 @@
 #include "libc/visit.h"
 
-#include <errno.h>
-#include <pthread.h>
 #include <stdlib.h>
 
 bool visit_begin(struct visit *visit, res_state state)
 {
-	*visit = (struct visit){ .saved_errno = errno };
-	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &visit->cancel_state);
+	*visit = (struct visit){ .guard = guard_enter() };
 	return state_open(state, &visit->view);
 }
 
@@ -24,14 +21,13 @@ static void release(void *argument)
 void visit_end(struct visit *visit)
 {
 	release(visit);
-	pthread_setcancelstate(visit->cancel_state, NULL);
-	errno = visit->saved_errno;
+	guard_leave(visit->guard);
 }
 
 void visit_wait(struct visit *visit, void (*work)(void *argument), void *argument)
 {
 	pthread_cleanup_push(release, visit);
-	pthread_setcancelstate(visit->cancel_state, NULL);
+	pthread_setcancelstate(visit->guard.cancel_state, NULL);
 	work(argument);
 	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
 	pthread_cleanup_pop(0);

@@ -7,13 +7,14 @@
 
 #include "libc/files.h"
 #include "libc/state.h"
+#include "os/guard.h"
 
 struct visit {
 	struct state_view view;
 	struct system_files *files; /* NULL until needed */
 	struct host host;
 	char *encoded; /* a name from platform_idn_to_ascii */
-	int saved_errno, cancel_state;
+	struct guard guard;
 };
 
 /* False for lack of memory. Either way, the visit must be ended. */

@@ -1,9 +1,7 @@
 #include "resolver/blocking.h"
 
-#include <errno.h>
-#include <pthread.h>
-
 #include "crypto/crypto.h"
+#include "os/guard.h"
 #include "resolver/relay.h"
 #include "resolver/report.h"
 #include "resolver/sockets.h"
@@ -14,14 +12,14 @@ struct call {
 	struct lookup *lookup;
 	struct exchange *relay;
 	struct moment now;
-	int saved_errno, cancel_state;
+	struct guard guard;
 	bool crypto_tried;
 };
 
 static bool call_begin(struct call *call, struct watch *watch)
 {
-	*call = (struct call){ .saved_errno = errno, .now = clock_now() };
-	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &call->cancel_state);
+	*call = (struct call){ .guard = guard_enter() };
+	call->now = clock_now();
 	call->resolver = watch_resolver(watch, call->now.ms);
 	sockets_init(&call->sockets, call->resolver);
 	return call->resolver;
@@ -40,8 +38,7 @@ static void call_release(void *argument)
 static void call_end(struct call *call)
 {
 	call_release(call);
-	pthread_setcancelstate(call->cancel_state, NULL);
-	errno = call->saved_errno;
+	guard_leave(call->guard);
 }
 
 static int poll_cancellably(struct call *call, struct pollfd *entries, size_t count, int timeout)
@@ -49,7 +46,7 @@ static int poll_cancellably(struct call *call, struct pollfd *entries, size_t co
 	volatile int error;
 
 	pthread_cleanup_push(call_release, call);
-	pthread_setcancelstate(call->cancel_state, NULL);
+	pthread_setcancelstate(call->guard.cancel_state, NULL);
 	error = poll(entries, count, timeout) < 0 ? errno : 0;
 	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
 	pthread_cleanup_pop(0);

@@ -36,6 +36,30 @@ struct call *start_unanswered(const char *name)
 	return start(name);
 }
 
+void meet_server_with_cookies(enum tcp_port tcp)
+{
+	configure_defaults();
+	server(1)->cookies = true;
+	server(1)->tcp = tcp;
+	warm_up("plain.example");
+}
+
+struct response *forgery_with(edit_fn *sign, const struct asked *query)
+{
+	struct response *response = edited(query, forge);
+
+	sign(response);
+	return response;
+}
+
+bool has_original_case(const struct asked *query)
+{
+	struct name_buf lower;
+
+	name_store_lower(&lower, name_of(&query->head.name));
+	return !memcmp(lower.wire, query->head.name.wire, lower.size);
+}
+
 const char *address_in(const struct answer *answer)
 {
 	char text[INET6_ADDRSTRLEN] = "none";

@@ -49,6 +49,14 @@ void warm_up(const char *zone);
 /* Starts a lookup whose own queries get no response unless the test delivers one. */
 struct call *start_unanswered(const char *name);
 
+/* Starts afresh, with `plain.example` warm and the server known to send cookies. */
+void meet_server_with_cookies(enum tcp_port tcp);
+
+/* A forged response that shows this sign of forgery. */
+struct response *forgery_with(edit_fn *sign, const struct asked *query);
+
+bool has_original_case(const struct asked *query);
+
 /* The first address of the answer's type as text, or "none". */
 const char *address_in(const struct answer *answer);
 

@@ -39,7 +39,7 @@ static bool give_random(struct network *network, void *buffer, size_t size)
 	(void)network;
 	for (size_t i = 0; i < size; i++)
 		((uint8_t *)buffer)[i] = (uint8_t)(sim_random() >> 24);
-	return true;
+	return !sim.lacks_randomness;
 }
 
 static enum opening open_socket(struct network *network, struct attempt *attempt,

@@ -27,7 +27,7 @@ extern struct sim {
 	unsigned socket_limit; /* 0 for none */
 	unsigned discards[DISCARDS];
 	unsigned shared, shared_addresses; /* answers that passed and were offered for sharing */
-	bool lacks_ipv4;
+	bool lacks_ipv4, lacks_randomness;
 } sim;
 
 struct setup {

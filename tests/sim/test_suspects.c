@@ -7,30 +7,6 @@ static void error_without_question(struct response *response)
 	response->head.questions = 0;
 }
 
-static void meet_server_with_cookies(enum tcp_port tcp)
-{
-	configure_defaults();
-	server(1)->cookies = true;
-	server(1)->tcp = tcp;
-	warm_up("plain.example");
-}
-
-static struct response *forgery_with(edit_fn *sign, const struct asked *query)
-{
-	struct response *response = edited(query, forge);
-
-	sign(response);
-	return response;
-}
-
-static bool has_original_case(const struct asked *query)
-{
-	struct name_buf lower;
-
-	name_store_lower(&lower, name_of(&query->head.name));
-	return !memcmp(lower.wire, query->head.name.wire, lower.size);
-}
-
 /* However many copies come, the true reply wins, whether it comes over UDP or TCP. */
 static void expect_suspect(edit_fn *sign)
 {

@@ -1,4 +1,5 @@
 /* Verdicts and their reasons, through whole lookups. */
+#include "meter.h"
 #include "recursor.h"
 #include "scenario.h"
 
@@ -292,4 +293,31 @@ SCENARIO(validation, a_root_key_may_be_revoked_or_retired_while_the_other_signs)
 	tree_add(".", TYPE_DNSKEY, revoked);
 	configure(.anchors = anchors);
 	expect_true(resolve(SIGNED), REASON_VALIDATED);
+}
+
+SCENARIO(validation, failure_of_any_check_or_hash_is_no_verdict)
+{
+	static const char *const names[] = { "no.signed.hashed", "www.plain.hashed" };
+
+	for (size_t i = 0; i < COUNT_OF(names); i++) {
+		unsigned operations, noticed = 0;
+		enum reason usual;
+
+		configure_defaults();
+		meter = (struct meter){ 0 };
+		usual = resolve(names[i])->answer->reason;
+		operations = meter.checks + meter.hashes;
+		for (unsigned failing = 1; failing <= operations; failing++) {
+			enum reason reason;
+
+			configure_defaults();
+			meter = (struct meter){ .failing = failing };
+			reason = resolve(names[i])->answer->reason;
+			/* Not every guess turns out to be needed. */
+			cr_assert(reason == usual || reason == REASON_CRYPTO_UNAVAILABLE, "%u: %s",
+				  failing, reason_slug(reason));
+			noticed += reason != usual;
+		}
+		expect_between(noticed, operations / 2, operations);
+	}
 }

@@ -352,3 +352,30 @@ Test(fragments, any_split_shuffled_with_duplicates_and_junk_gives_the_same_recor
 		start_afresh();
 	}
 }
+
+static struct draft with_scope(struct draft draft, const char *scope)
+{
+	draft.edns.options =
+		CONCAT(draft.edns.options,
+		       option_of(OPTION_SUBNET, CONCAT(hex("0001 18"), hex(scope), hex("c00002"))));
+	return draft;
+}
+
+Test(fragments, what_the_opt_record_says_must_agree_too)
+{
+	struct asking_terms terms = usual_terms();
+	struct draft others[4];
+
+	terms.question.subnet = (struct subnet){ SUBNET_IPV4, 24, { 192, 0, 2 } };
+	query = query_on(&terms);
+	for (size_t i = 0; i < COUNT_OF(others); i++)
+		others[i] = with_scope(piece(2, 2), i == 1 ? "10" : "18");
+	others[2].rcode = RCODE_BADVERS;
+	others[3].edns.dnssec_ok ^= true;
+	for (size_t i = 0; i < COUNT_OF(others); i++) {
+		start_afresh();
+		add(with_scope(piece(1, 2), "18"));
+		cr_assert_eq(add(others[i]), i ? FRAGMENT_STORED : FRAGMENT_COMPLETE);
+	}
+	start_afresh();
+}

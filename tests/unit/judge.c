@@ -197,3 +197,9 @@ Test(judge, every_discard_is_explained)
 	for (enum discard why = DISCARD_NONE; why < DISCARDS; why++)
 		cr_assert_not_null(discard_explanation(why), "discard %d", why);
 }
+
+Test(judge, a_short_cookie_is_not_completed_by_what_follows_it)
+{
+	ASSERT_SUSPECT(with_options(CONCAT(cookie_option("c1c2c3c4c5c6c7"), hex("c800 0000"))),
+		       DOUBT_WRONG_COOKIE);
+}

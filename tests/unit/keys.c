@@ -28,12 +28,6 @@ static struct records self_signed(const struct key *signer)
 	return RECORDS(signer->dnskey, rrsig_by(signer, signer->dnskey));
 }
 
-static struct record with_wrong_digest(struct record ds)
-{
-	ds.rdata = with_bit_flipped(ds.rdata, ds.rdata.size - 1);
-	return ds;
-}
-
 Test(keys, each_digest_vouches_for_its_key_only)
 {
 	static const uint8_t digests[] = { SHA1, SHA256, SHA384 };
@@ -43,7 +37,7 @@ Test(keys, each_digest_vouches_for_its_key_only)
 
 		ASSERT_REASON(authenticate(self_signed(&key), RECORDS(ds)), REASON_VALIDATED);
 		ASSERT_REASON(authenticate(self_signed(&other), RECORDS(ds)), REASON_DS_MISMATCH);
-		ASSERT_REASON(authenticate(self_signed(&key), RECORDS(with_wrong_digest(ds))),
+		ASSERT_REASON(authenticate(self_signed(&key), RECORDS(spoilt(ds))),
 			      REASON_DS_MISMATCH);
 		ds.rdata.size = 4;
 		ASSERT_REASON(authenticate(self_signed(&key), RECORDS(ds)), REASON_DS_MISMATCH);
@@ -75,8 +69,7 @@ Test(keys, sha1_is_ignored_beside_a_better_digest)
 {
 	const struct record sha1 = ds_for(&key, SHA1);
 
-	ASSERT_REASON(authenticate(self_signed(&key),
-				   RECORDS(sha1, with_wrong_digest(ds_for(&key, SHA256)))),
+	ASSERT_REASON(authenticate(self_signed(&key), RECORDS(sha1, spoilt(ds_for(&key, SHA256)))),
 		      REASON_DS_MISMATCH);
 	ASSERT_REASON(authenticate(self_signed(&key), RECORDS(sha1, ds_for(&key, GOST))),
 		      REASON_VALIDATED);
@@ -121,6 +114,48 @@ Test(keys, withholding_the_strong_key_does_not_unsign_a_zone)
 Test(keys, digests_are_paid_from_the_budget)
 {
 	bench->budget.work = 0;
-	ASSERT_REASON(authenticate(self_signed(&key), RECORDS(ds_for(&key, SHA256))),
+	ASSERT_REASON(authenticate(self_signed(&key), RECORDS(spoilt(ds_for(&key, SHA256)))),
 		      REASON_TOO_MUCH_WORK);
+}
+
+Test(keys, a_ds_must_give_the_owner_the_tag_and_the_algorithm)
+{
+	const struct record ds = ds_for(&key, SHA256);
+	const struct records section = self_signed(&key);
+
+	ASSERT_REASON(usability(RECORDS(renamed(ds, "org"))), REASON_UNSUPPORTED_ALGORITHM);
+	ASSERT_REASON(authenticate(section, RECORDS(edited(ds, 0, ds.rdata.data[0] ^ 1U))),
+		      REASON_DS_MISMATCH);
+	ASSERT_REASON(authenticate(section, RECORDS(edited(ds, 2, ALGORITHM_P384))),
+		      REASON_DS_MISMATCH);
+}
+
+Test(keys, a_revoked_anchor_is_unusable)
+{
+	ASSERT_REASON(authenticate(self_signed(&key), RECORDS(edited(key.dnskey, 1, 0x81))),
+		      REASON_NO_USABLE_ANCHOR);
+}
+
+Test(keys, a_copy_under_another_name_is_not_the_key)
+{
+	const struct records section = self_signed(&key);
+
+	ASSERT_REASON(
+		authenticate(RECORDS(renamed(key.dnskey, "org"), section.at[0], section.at[1]),
+			     RECORDS(key.dnskey)),
+		REASON_VALIDATED);
+}
+
+Test(keys, sixteen_entry_points_are_tried)
+{
+	const struct records both = RECORDS(key.dnskey, other.dnskey);
+	const struct records section =
+		RECORDS(key.dnskey, other.dnskey, rrsig_between(&other, both, TODAY, TODAY));
+	struct record vouchers[17];
+
+	for (size_t i = 0; i < 16; i++)
+		vouchers[i] = key.dnskey;
+	vouchers[16] = other.dnskey;
+	ASSERT_REASON(authenticate(section, records_of(vouchers + 1, 16)), REASON_VALIDATED);
+	ASSERT_REASON(authenticate(section, records_of(vouchers, 17)), REASON_DS_MISMATCH);
 }

@@ -167,3 +167,31 @@ Test(knowledge, no_altered_byte_gives_a_lasting_belief_or_a_faulty_cookie)
 		}
 	}
 }
+
+Test(knowledge, a_belief_is_not_prolonged_while_it_lasts)
+{
+	for (uint64_t now = NOW; now < NOW + RECHECK_MS; now += RECHECK_MS - 1) {
+		upstream_learn_quirk(&teacher, 0, false, QUIRK_CHANGES_CASE, now);
+		upstream_note_stripping(&teacher, now);
+	}
+	cr_assert_not(upstream_manners(&teacher, 0, false, first_cookie, NOW + RECHECK_MS)
+			      .has[QUIRK_CHANGES_CASE]);
+	cr_assert_not(upstream_is_stripping(&teacher, NOW + RECHECK_MS));
+}
+
+Test(knowledge, a_late_reply_does_not_bring_an_old_cookie_back)
+{
+	struct cookie old = { .size = sizeof old.bytes, .bytes = { 2 } };
+
+	upstream_manners(&teacher, 0, false, first_cookie, NOW);
+	upstream_learn_cookie(&teacher, 0, &old);
+	cr_assert_eq(upstream_manners(&teacher, 0, false, first_cookie, NOW).cookie.size,
+		     CLIENT_COOKIE_SIZE);
+}
+
+Test(knowledge, no_cookie_for_a_local_name_excuses_none_for_others)
+{
+	teach_longest_cookie(0);
+	upstream_learn_quirk(&teacher, 0, true, QUIRK_OMITS_COOKIE, NOW);
+	cr_assert(upstream_manners(&teacher, 0, false, first_cookie, NOW).sends_cookies);
+}

@@ -116,3 +116,17 @@ Test(nsec, a_wildcard_applies_only_where_nothing_is_closer)
 	ASSERT_REASON(expand(proof, "d.example"), REASON_PROOF_MISMATCH);
 	ASSERT_REASON(expand(proof, "a.d.example"), REASON_PROOF_MISMATCH);
 }
+
+Test(nsec, a_span_does_not_deny_the_wildcard_at_its_far_end)
+{
+	const struct proof *proof = PROOF(nsec_from("example", "*.example", "NS SOA"),
+					  nsec_from("b.example", "d.example", "A"));
+
+	ASSERT_REFUSED(deny(proof, "c.example", TYPE_A), REASON_PROOF_MISSING);
+}
+
+Test(nsec, no_wildcard_applies_below_a_dname)
+{
+	ASSERT_REASON(expand(PROOF(nsec_from("example", "z.example", "NS SOA DNAME")), "a.example"),
+		      REASON_PROOF_MISMATCH);
+}

@@ -110,6 +110,7 @@ Test(nsec3, a_wildcard_speaks_for_the_names_that_it_matches)
 	ASSERT_PROVED(deny(proof, "a.example", TYPE_MX), DENIAL_NO_TYPE);
 	ASSERT_REFUSED(deny(proof, "a.example", TYPE_A), REASON_PROOF_MISMATCH);
 	ASSERT_REFUSED(deny(cut, "a.example", TYPE_DS), REASON_WILDCARD_MISUSED);
+	ASSERT_REFUSED(deny(cut, "a.example", TYPE_A), REASON_WILDCARD_MISUSED);
 }
 
 static enum reason expand(const struct proof *proof)
@@ -165,4 +166,55 @@ Test(nsec3, a_short_budget_never_yields_an_insecure_denial)
 		budget.work = work;
 		ASSERT_REFUSED(nsec3_deny(proof, &budget, name, TYPE_A), REASON_TOO_MUCH_WORK);
 	}
+}
+
+static struct record span_between(const char *owner, const char *next_byte)
+{
+	return record_of(owner, TYPE_NSEC3,
+			 hex(repeated("01 00 000c 04aabbccdd 14", 1, repeated(next_byte, 20, ""))));
+}
+
+Test(nsec3, an_owner_must_be_a_whole_hash)
+{
+	ASSERT_REASON(expand(PROOF(span_between(repeated("0", 32, ".example"), "ff"))),
+		      REASON_VALIDATED);
+	ASSERT_REASON(expand(PROOF(span_between("00000000.example", "ff"))), REASON_PROOF_MISSING);
+}
+
+Test(nsec3, the_last_record_covers_only_the_ends)
+{
+	ASSERT_REASON(expand(PROOF(span_between(repeated("v", 32, ".example"), "00"))),
+		      REASON_PROOF_MISSING);
+}
+
+Test(nsec3, each_record_is_read_with_its_own_parameters)
+{
+	const struct hashing others[] = { { "example", "aabbccdd", 11, 0 },
+					  { "example", "aabbccde", 12, 0 } };
+
+	for (size_t i = 0; i < COUNT_OF(others); i++)
+		ASSERT_PROVED(deny(PROOF(apex(), nsec3_matching(others[i], "a.example", "A")),
+				   "a.example", TYPE_MX),
+			      DENIAL_NO_TYPE);
+}
+
+Test(nsec3, only_opt_out_and_only_for_ds_overrules_a_wildcard)
+{
+	const struct record alias = nsec3_matching(plain, "*.example", "CNAME");
+
+	ASSERT_REFUSED(deny(PROOF(apex(), nsec3_covering(plain, "a.example"), alias), "a.example",
+			    TYPE_DS),
+		       REASON_PROOF_MISMATCH);
+	ASSERT_REFUSED(deny(PROOF(apex(), nsec3_covering(opt_out, "a.example"), alias), "a.example",
+			    TYPE_A),
+		       REASON_PROOF_MISMATCH);
+}
+
+Test(nsec3, the_encloser_lies_within_the_zone)
+{
+	const struct proof *proof =
+		PROOF(nsec3_matching(plain, ".", "A"), nsec3_covering(plain, "example"),
+		      nsec3_covering(plain, "*"));
+
+	ASSERT_REFUSED(deny(proof, "a.example", TYPE_A), REASON_PROOF_MISSING);
 }

@@ -139,3 +139,28 @@ Test(private_names, end_exactly_where_the_public_ones_begin)
 	cr_assert_eq(private_suffix_labels(domain(repeated("2.", 1, zeros_31))), 0);
 	cr_assert_eq(private_suffix_labels(domain(zeros_31)), 0);
 }
+
+Test(policy, the_order_of_anchors_does_not_matter)
+{
+	configure("example.org DS 1 13 2 00\n" ROOT_ANCHOR, "");
+	expect("www.example.org", TYPE_A, REASON_NONE, "example.org");
+}
+
+Test(policy, a_name_under_an_anchor_of_its_own_is_not_local)
+{
+	configure(ROOT_ANCHOR "safe.lan DS 1 13 2 00\nsafe.org DS 1 13 2 00", "insecure org");
+	cr_assert(policy_is_local(&settings, TODAY, domain("a.lan"), TYPE_A));
+	cr_assert(policy_is_local(&settings, TODAY, domain("a.org"), TYPE_A));
+	cr_assert_not(policy_is_local(&settings, TODAY, domain("a.safe.lan"), TYPE_A));
+	cr_assert_not(policy_is_local(&settings, TODAY, domain("a.safe.org"), TYPE_A));
+}
+
+Test(policy, listed_domains_replace_the_usual_one_that_sets_the_clock)
+{
+	configure(ROOT_ANCHOR, "");
+	cr_assert(policy_is_clock_exempt(&settings, domain("pool.ntp.org")));
+	cr_assert_not(policy_is_clock_exempt(&settings, domain("time.example")));
+	configure(ROOT_ANCHOR, "clock-exempt time.example");
+	cr_assert(policy_is_clock_exempt(&settings, domain("time.example")));
+	cr_assert_not(policy_is_clock_exempt(&settings, domain("pool.ntp.org")));
+}

@@ -31,18 +31,6 @@ static enum reason verify(struct records section)
 	return verify_with(RECORDS(key.dnskey), section);
 }
 
-static struct record edited(struct record record, size_t offset, unsigned value)
-{
-	record.rdata = with_byte(record.rdata, offset, value);
-	return record;
-}
-
-static struct record spoilt(struct record rrsig)
-{
-	rrsig.rdata = with_bit_flipped(rrsig.rdata, rrsig.rdata.size - 1);
-	return rrsig;
-}
-
 Test(signature, covers_exactly_its_set_in_any_order)
 {
 	const struct record two = address_of("www.example", 2),
@@ -201,4 +189,50 @@ Test(signature, sha1_and_short_keys_need_the_legacy_setting)
 	bench->settings.legacy_algorithms = true;
 	ASSERT_REASON(verify_with(RECORDS(sha1.dnskey), by_sha1), REASON_VALIDATED);
 	ASSERT_REASON(verify_with(RECORDS(weak.dnskey), by_weak), REASON_VALIDATED);
+}
+
+Test(signature, one_for_another_type_is_none)
+{
+	const struct record text = record_of("www.example", TYPE_TXT, hex("00"));
+
+	ASSERT_REASON(verify(RECORDS(host, rrsig_by(&key, text))), REASON_SIGNATURE_MISSING);
+}
+
+Test(signature, the_signer_and_the_key_must_both_be_the_zones)
+{
+	const struct record rrsig = rrsig_by(&key, host);
+	const struct key other = key_of("example", ALGORITHM_ED25519, 0);
+	struct key misnamed = key;
+
+	misnamed.dnskey = renamed(key.dnskey, ".");
+	ASSERT_REASON(verify(RECORDS(host, spoilt(rrsig), rrsig_by(&misnamed, host))),
+		      REASON_BAD_SIGNATURE);
+	ASSERT_REASON(verify_with(RECORDS(other.dnskey, misnamed.dnskey), RECORDS(host, rrsig)),
+		      REASON_UNKNOWN_KEY);
+}
+
+Test(signature, a_key_serves_only_its_own_algorithm)
+{
+	struct key rsa = key_of("example", ALGORITHM_RSASHA256, 1024);
+
+	rsa.dnskey = edited(rsa.dnskey, 3, ALGORITHM_RSASHA512);
+	ASSERT_REASON(verify_with(RECORDS(rsa.dnskey), RECORDS(host, rrsig_by(&rsa, host))),
+		      REASON_UNKNOWN_KEY);
+}
+
+Test(signature, all_must_agree_on_whether_a_wildcard_was_expanded)
+{
+	const struct record star = rrsig_by(&key, address_of("*.example", 1));
+
+	ASSERT_REASON(verify(RECORDS(host, rrsig_by(&key, host), renamed(star, "www.example"))),
+		      REASON_WILDCARD_MISUSED);
+}
+
+Test(signature, looking_for_the_key_is_paid_too)
+{
+	const struct record rrsig = rrsig_by(&key, host);
+	const struct record stranger = edited(rrsig, TAG_OFFSET, rrsig.rdata.data[TAG_OFFSET] ^ 1U);
+
+	bench->budget.work = 0;
+	ASSERT_REASON(verify(RECORDS(host, stranger)), REASON_TOO_MUCH_WORK);
 }

@@ -123,3 +123,49 @@ Test(answer, a_cached_alias_may_lead_to_unchecked_data)
 	cr_assert(whole->rcode == RCODE_NOERROR && answer_has_data(whole));
 	answer_release(whole);
 }
+
+Test(answer, a_join_has_the_shorter_life_and_the_narrower_scope)
+{
+	for (size_t tight = 0; tight < 2; tight++) {
+		struct answer parts[2];
+		const struct answer *whole;
+
+		for (size_t i = 0; i < 2; i++)
+			parts[i] = (struct answer){ .name = NAME_ROOT,
+						    .reason = REASON_VALIDATED,
+						    .zone = NAME_ROOT,
+						    .scope = i == tight ? 24 : 16,
+						    .target = NAME_ROOT,
+						    .records = RECORDS(address_of(".", 1)),
+						    .ttl = i == tight ? 5 : TTL };
+		whole = answer_join(&parts[0], &parts[1], 0);
+		cr_assert(whole->scope == 24 && whole->ttl == 5);
+		answer_release(whole);
+	}
+}
+
+Test(answer, a_relabelled_one_is_not_kept_and_marks_no_cut)
+{
+	const struct answer keys = { .name = NAME_ROOT,
+				     .reason = REASON_VALIDATED,
+				     .zone = NAME_ROOT,
+				     .cut = CUT_SIGNED,
+				     .target = NAME_ROOT,
+				     .ttl = TTL };
+	const struct answer *copy = answer_relabelled(&keys, REASON_CLOCK_EXEMPT);
+
+	cr_assert(copy->reason == REASON_CLOCK_EXEMPT && !copy->ttl && copy->cut == CUT_NONE);
+	answer_release(copy);
+}
+
+Test(answer, a_signature_in_either_section_may_expire)
+{
+	const struct key key = key_of(".", ALGORITHM_P256, 0);
+	const struct records rrsig = RECORDS(rrsig_by(&key, address_of(".", 1)));
+	const struct answer answers[] = { { .records = rrsig }, { .authority = rrsig } };
+
+	for (size_t i = 0; i < COUNT_OF(answers); i++) {
+		cr_assert(answer_is_signed_for(&answers[i], TODAY + HOUR));
+		cr_assert_not(answer_is_signed_for(&answers[i], TODAY + HOUR + 1));
+	}
+}

@@ -69,6 +69,18 @@ struct record renamed(struct record record, const char *owner)
 	return record;
 }
 
+struct record edited(struct record record, size_t offset, unsigned value)
+{
+	record.rdata = with_byte(record.rdata, offset, value);
+	return record;
+}
+
+struct record spoilt(struct record record)
+{
+	record.rdata = with_bit_flipped(record.rdata, record.rdata.size - 1);
+	return record;
+}
+
 static struct bytes bitmap_of(const char *types)
 {
 	uint8_t window[2 + 32] = { 0 };

@@ -26,6 +26,9 @@ struct record rrsig_between(const struct key *key, struct records set, uint32_t 
 struct record rrsig_by(const struct key *key, struct record record);
 struct record ds_for(const struct key *key, uint8_t digest_type);
 struct record renamed(struct record record, const char *owner);
+/* With one byte of its data replaced, or the last bit flipped. */
+struct record edited(struct record record, size_t offset, unsigned value);
+struct record spoilt(struct record record);
 
 /* `types` are mnemonics, separated by blanks, and below 256. */
 struct record nsec_from(const char *owner, const char *next, const char *types);

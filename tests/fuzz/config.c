@@ -1,0 +1,304 @@
+/* The input is a file, which goes through the parser of every configuration file. */
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "cli/hosts_line.h"
+#include "config/anchor_file.h"
+#include "config/gai_conf.h"
+#include "config/host_aliases.h"
+#include "config/hosts_file.h"
+#include "config/nsswitch.h"
+#include "config/resolv_conf.h"
+#include "config/stubborn_conf.h"
+#include "fuzz.h"
+#include "os/file.h"
+#include "wire/present.h"
+
+enum { WORDS_TRIED = 12 };
+
+/* Never called. Without one, the parser would refuse every TLS server unread. */
+const struct tls_backend stubborn_tls_backend = { 0 };
+
+static char *copy_of(const char *text)
+{
+	return string_from(bytes_of(text, strlen(text)));
+}
+
+static void check_server(const union endpoint *server)
+{
+	char buffer[ENDPOINT_TEXT_MAX];
+	struct text text = text_over(buffer, sizeof buffer);
+	union endpoint again;
+
+	endpoint_print_with_port(&text, server);
+	cr_assert_lt(text.length, sizeof buffer);
+	cr_assert(endpoint_parse(copy_of(buffer), DNS_PORT, &again), "%s", buffer);
+	cr_assert(bytes_equal(endpoint_address(&again), endpoint_address(server)) &&
+			  endpoint_port(&again) == endpoint_port(server) && endpoint_port(server),
+		  "%s", buffer);
+}
+
+/* Whoever can block a port must not be able to turn encryption off. */
+static void check_tls_comes_last(const struct settings *settings, unsigned servers)
+{
+	bool seen = false;
+
+	for (unsigned i = 0; i < settings->server_count; i++) {
+		if (!(servers >> i & 1))
+			continue;
+		cr_assert(settings->tls_names[i] || !seen);
+		seen = settings->tls_names[i];
+		if (seen)
+			expect_printable(settings->tls_names[i]);
+	}
+}
+
+static void check_settings(const struct settings *settings)
+{
+	const unsigned listed = (1U << settings->server_count) - 1;
+	bool routed;
+
+	cr_assert(!settings->incomplete && settings->server_count <= SERVERS_MAX);
+	for (unsigned i = 0; i < settings->server_count; i++)
+		check_server(&settings->servers[i]);
+	cr_assert_not(settings->special_servers & ~listed);
+	cr_assert_not(settings->fallback_servers & ~settings->special_servers);
+	check_tls_comes_last(settings, listed & ~settings->special_servers);
+	for (size_t i = 0; i < settings->routes.count; i++) {
+		const struct name name = name_of(&settings->routes.at[i].name);
+
+		cr_assert_not(settings_servers_for(settings, name, &routed) &
+			      ~settings->special_servers);
+		cr_assert(routed, "a routed name would go to the usual servers");
+		check_tls_comes_last(settings, settings->routes.at[i].servers);
+	}
+	cr_assert(settings->ndots <= 15 && settings->attempts <= 5);
+	cr_assert(settings->timeout >= 1 && settings->timeout <= 30);
+	cr_assert(settings->unvalidated_ttl >= 1 && settings->unvalidated_ttl <= 300);
+	cr_assert(settings->max_outstanding && settings->cache_size <= (size_t)1 << 30);
+	cr_assert_neq(settings->fragment_code, settings->allow_fragments_code);
+	cr_assert(!settings->anchor_path || settings->anchor_path[0] == '/');
+	for (unsigned i = 0; i < settings->problem_count; i++)
+		expect_printable(settings->problems[i]);
+}
+
+/* A line that draws a complaint leaves the defaults' protection as it is. */
+static void check_faulty_lines(char *text)
+{
+	for (char *line; (line = text_take_line(&text));) {
+		struct settings settings;
+
+		settings_init(&settings);
+		stubborn_conf_parse(&settings, copy_of(line), "stubborn.conf");
+		if (settings.problem_count)
+			cr_assert(settings.dnssec == DNSSEC_ENFORCE && !settings.insecure.count &&
+					  !settings.clock_exempt.count &&
+					  !settings.legacy_algorithms &&
+					  settings.validation_time < 0 && settings.cookies &&
+					  settings.random_case &&
+					  settings.subnet_mode == SUBNET_MODE_OFF,
+				  "%s", line);
+		settings_clear(&settings);
+	}
+}
+
+static bool try_settings(const char *text)
+{
+	struct settings settings, copy;
+	bool any;
+
+	settings_init(&settings);
+	resolv_conf_parse(&settings, copy_of(text), "resolv.conf");
+	check_settings(&settings);
+	/* A program's settings come on top of the file's. */
+	stubborn_conf_parse(&settings, copy_of(text), "stubborn.conf");
+	check_settings(&settings);
+	stubborn_conf_parse(&settings, copy_of(text), "program");
+	settings_copy(&copy, &settings);
+	settings_clear(&settings);
+	check_settings(&copy);
+	any = copy.server_count;
+	settings_clear(&copy);
+	check_faulty_lines(copy_of(text));
+	return any;
+}
+
+static void check_anchor(const struct record *anchor)
+{
+	char line[NAME_TEXT_MAX + 4096];
+	struct text text = text_over(line, sizeof line);
+	struct settings again;
+
+	cr_assert(anchor->type == TYPE_DS || anchor->type == TYPE_DNSKEY);
+	text_add(&text, anchor->type == TYPE_DS ? ". DS " : ". DNSKEY ");
+	present_rdata(&text, anchor);
+	settings_init(&again);
+	anchor_file_parse(&again, line, "again");
+	cr_assert(again.anchor_count == 1 && bytes_equal(again.anchors->rdata, anchor->rdata));
+	settings_clear(&again);
+}
+
+static bool try_anchors(const char *text)
+{
+	struct settings settings;
+	bool any;
+
+	settings_init(&settings);
+	anchor_file_parse(&settings, copy_of(text), "anchors");
+	check_settings(&settings);
+	any = settings.anchor_count;
+	cr_assert(any || settings.anchors_faulty, "nothing would be validated");
+	cr_assert_eq(settings.anchors_faulty, settings.problem_count > 0);
+	for (size_t i = 0; i < settings.anchor_count; i++)
+		check_anchor(&settings.anchors[i]);
+	settings_clear(&settings);
+	return any;
+}
+
+/* A name's first address is among all of them, and each of those has a name. */
+static bool try_host(const struct hosts_file *file, const char *name, int family)
+{
+	struct host first = { 0 }, all = { 0 };
+	const bool found = hosts_file_by_name(file, name, family, false, &first);
+
+	cr_assert_eq(hosts_file_by_name(file, name, family, true, &all), found);
+	cr_assert(first.address_count == found && (all.address_count > 0) == found);
+	if (found)
+		cr_assert(!strcmp(first.names, all.names) &&
+			  bytes_equal(endpoint_address(first.addresses),
+				      endpoint_address(all.addresses)));
+	for (size_t i = 0; i < all.address_count; i++) {
+		cr_assert(family == AF_UNSPEC || all.addresses[i].any.sa_family == family);
+		host_clear(&first);
+		cr_assert(hosts_file_by_address(file, &all.addresses[i], &first));
+	}
+	host_clear(&first);
+	host_clear(&all);
+	return found;
+}
+
+/* The file's own words are the names and addresses worth asking for. */
+static bool try_tables(const char *text)
+{
+	static const int families[] = { AF_UNSPEC, AF_INET, AF_INET6 };
+	char *rest = copy_of(text), *word;
+	struct gai_conf policy = { 0 };
+	struct hosts_file hosts;
+	bool any;
+
+	cr_assert(gai_conf_parse(&policy, copy_of(text)));
+	cr_assert(hosts_file_init(&hosts, memory_copy_string(text)));
+	any = policy.count;
+	for (unsigned i = 0; i < WORDS_TRIED && (word = text_take_word(&rest)); i++) {
+		union endpoint address;
+
+		for (size_t j = 0; j < COUNT_OF(families); j++)
+			any |= try_host(&hosts, word, families[j]);
+		word[strcspn(word, "/")] = '\0';
+		if (endpoint_parse_address(word, &address) != LITERAL_OK)
+			continue;
+		for (enum policy_kind kind = POLICY_LABEL; kind < POLICY_KINDS; kind++) {
+			const struct in6_addr mapped = endpoint_as_ipv6(&address);
+
+			cr_assert_geq(gai_conf_value(&policy, kind, &mapped), 0);
+		}
+	}
+	hosts_file_clear(&hosts);
+	gai_conf_clear(&policy);
+	return any;
+}
+
+static void try_aliases(const char *text)
+{
+	char *rest = copy_of(text);
+	const char *nickname = text_take_word(&rest);
+	struct name_buf name = { 0 };
+	bool absolute;
+
+	if (nickname && host_aliases_expand(nickname, &name, &absolute))
+		cr_assert(name.size && !name.wire[name.size - 1]);
+	else
+		cr_assert_eq(name.size, 0);
+}
+
+/* NULL if the edit is refused. */
+static const char *edited(const char *file, enum line_edit edit)
+{
+	const size_t capacity = strlen(file) + HOSTS_LINE_GROWTH_MAX;
+	struct text out = text_over(arena_zeroed(capacity), capacity);
+
+	if (!hosts_line_edit(file, edit, &out))
+		return NULL;
+	cr_assert_lt(out.length, capacity);
+	return out.data;
+}
+
+/* Whether Stubborn, or else a service that asks the DNS, is listed. *place counts from 0. */
+static bool lists(const char *file, bool ours, size_t *place)
+{
+	struct nsswitch parsed;
+
+	nsswitch_parse(&parsed, copy_of(file));
+	for (*place = 0; *place < parsed.count; ++*place)
+		if (ours ? !strcmp(parsed.services[*place].name, "stubborn")
+			 : service_is_plain_dns(&parsed.services[*place]))
+			return true;
+	return false;
+}
+
+static void try_nsswitch_edit(const char *file, enum line_edit edit)
+{
+	const char *on = edited(file, edit), *again = on ? edited(on, edit) : NULL;
+	size_t ours, theirs;
+
+	if (!again)
+		return;
+	cr_assert_not(strcmp(on, again), "%s\n%s", on, again);
+	if (lists(on, false, &theirs))
+		cr_assert(edit == LINE_ENABLE && lists(on, true, &ours) && ours < theirs, "%s", on);
+	cr_assert_not(lists(edited(on, LINE_DISABLE), true, &ours), "%s", on);
+	if (hosts_line_find(file).size && !strstr(file, "stubborn"))
+		cr_assert_not(strcmp(edited(on, LINE_DISABLE), file), "%s", on);
+}
+
+/* Returns the path of a file in memory that holds `content`. */
+static const char *file_with(struct bytes content)
+{
+	static char path[32];
+	static int fd;
+
+	if (!path[0]) {
+		fd = memfd_create("input", MFD_CLOEXEC);
+		snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
+		cr_assert(fd >= 0 && !setenv("HOSTALIASES", path, 1));
+	}
+	cr_assert(!ftruncate(fd, (off_t)content.size) &&
+		  pwrite(fd, content.data, content.size, 0) == (ssize_t)content.size);
+	return path;
+}
+
+bool fuzz_config(struct bytes input)
+{
+	struct file_stamp stamp;
+	char *text;
+	const int error = file_read(file_with(input), &text, &stamp);
+	bool deep;
+
+	if (error) {
+		cr_assert(error == EILSEQ && !text);
+		return false;
+	}
+	cr_assert_geq(strlen(text) + 3, input.size, "a NUL byte hides the rest of the file");
+	deep = try_settings(text);
+	deep |= try_anchors(text);
+	deep |= try_tables(text);
+	try_aliases(text);
+	try_nsswitch_edit(text, LINE_ENABLE);
+	try_nsswitch_edit(text, LINE_ENABLE_STRICT);
+	memory_free(text);
+	return deep;
+}

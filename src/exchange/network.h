@@ -55,7 +55,10 @@ struct network {
 	 */
 	bool (*prepare_wake)(struct network *network);
 	void (*wake)(struct network *network);
-	/* A driver that blocks its thread must not wait for another lookup on that thread. */
+	/*
+	 * A driver that blocks its thread waits only for others that do, on other threads. Any loop
+	 * may be standing still until this very lookup has ended.
+	 */
 	uintptr_t thread;
 	bool blocks;
 	/* Optional: answers that outlive the process. The caller releases what recall returns. */

@@ -31,7 +31,7 @@ struct flight *flight_to_wait_for(struct flight_table *table, const struct fligh
 	unsigned count = 0;
 
 	for (struct flight *flight = *bucket_of(table, key); flight; flight = flight->next) {
-		if (network->blocks && flight->thread == network->thread)
+		if (network->blocks && (!flight->blocks || flight->thread == network->thread))
 			continue;
 		if (flight_keys_equal(&flight->key, key))
 			return flight;
@@ -51,6 +51,7 @@ void flight_begin(struct flight_table *table, struct flight *flight, const struc
 	*flight = (struct flight){ .next = *bucket,
 				   .key = *key,
 				   .thread = network->thread,
+				   .blocks = network->blocks,
 				   .generation = table->generation };
 	*bucket = flight;
 }

@@ -23,6 +23,7 @@ struct flight_key {
 /* Lives in the lookup that asks. */
 struct flight {
 	bool saw_bogus; /* its lookup has, and those who wait must know */
+	bool blocks;    /* its driver does */
 	struct flight *next;
 	struct flight_key key;
 	struct seat *seats;

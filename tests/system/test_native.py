@@ -117,6 +117,14 @@ def test_cancelling_the_lookup_that_asked_leaves_the_other_to_go_on(
     assert script(f"start {cancelled} start {SIGNED} step cancel {cancelled}") == [SIGNED_LINE]
 
 
+def test_a_callback_blocks_on_a_thread_that_needs_the_loops_keys(
+    bed: Bed, builder: Builder
+) -> None:
+    bed.settings("insecure plain.example")
+    lines = lines_from(bed, builder.native(PROGRAMS / "stall.c"), PLAIN, SIGNED, OTHER)
+    assert lines == ["negative-anchor", "validated", "validated"]
+
+
 def test_a_callback_cancels_a_running_lookup(bed: Bed, script: Script) -> None:
     bed.relay.script = scripts.about(SILENT, scripts.silent)
     assert script(f"start {SILENT} start {SIGNED} then cancel {SILENT}") == [SIGNED_LINE]

@@ -103,9 +103,10 @@ static void load_stubborn_conf(struct settings *settings, char *given, struct fi
 	memory_free(text);
 	if (given)
 		stubborn_conf_parse(settings, given, SUPPLIED_ORIGIN);
-	/* A file that exists may ask for more than the defaults give. */
+	/* A file may ask for more than the defaults give. Only a sandbox is taken to have none. */
 	settings->unreadable = error && !file_error_is_absence(error) &&
-			       (file_stamp_exists(stamp) || path != usual_settings_path);
+			       (file_stamp_exists(stamp) || path != usual_settings_path ||
+				(error != EACCES && error != EPERM));
 }
 
 static void load_anchors(struct settings *settings, char *given, struct file_stamp *stamp)
@@ -214,19 +215,18 @@ bool settings_outdated(const struct settings *settings, const struct source_stam
 	} files[] = { { settings_path(), &stamps->settings },
 		      { settings->anchor_path, &stamps->anchors },
 		      { TLS_IS_BUILT ? settings->tls_roots_path : NULL, &stamps->tls_roots } };
-	struct file_stamp now = file_stamp_of(resolv_path);
-	bool changed = stamps->reads_resolv && !settings->no_reload &&
-		       !file_stamp_equal(&now, &stamps->resolv);
+	struct file_stamp now;
+	bool changed = file_has_changed(resolv_path, &stamps->resolv, &now) &&
+		       stamps->reads_resolv && !settings->no_reload;
 
 	if (vanished(&stamps->resolv, &now))
 		return false;
 	for (size_t i = 0; i < COUNT_OF(files); i++) {
 		if (!files[i].path)
 			continue;
-		now = file_stamp_of(files[i].path);
+		changed |= file_has_changed(files[i].path, files[i].before, &now);
 		if (vanished(files[i].before, &now) && is_out_of_reach(files[i].path, stamps))
 			return false;
-		changed |= !file_stamp_equal(&now, files[i].before);
 	}
 	return changed;
 }

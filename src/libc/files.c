@@ -77,12 +77,11 @@ static struct system_files *load(const struct system_files *earlier)
 
 static bool is_outdated(const struct system_files *files)
 {
-	for (int i = 0; i < SYSTEM_FILES; i++) {
-		struct file_stamp stamp = file_stamp_of(paths[i]);
+	struct file_stamp now;
 
-		if (!file_stamp_equal(&stamp, &files->stamps[i]))
+	for (int i = 0; i < SYSTEM_FILES; i++)
+		if (file_has_changed(paths[i], &files->stamps[i], &now))
 			return true;
-	}
 	return false;
 }
 

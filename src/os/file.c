@@ -34,12 +34,6 @@ bool file_is_barred(const char *path)
 	return stat(path, &status) && errno == EACCES;
 }
 
-bool file_stamp_equal(const struct file_stamp *a, const struct file_stamp *b)
-{
-	return a->device == b->device && a->inode == b->inode && a->size == b->size &&
-	       a->changed_ns == b->changed_ns;
-}
-
 static bool is_utf16(const char *text, size_t size)
 {
 	return size >= 2 && (!memcmp(text, "\xff\xfe", 2) || !memcmp(text, "\xfe\xff", 2) ||
@@ -105,6 +99,7 @@ static int open_and_read(const char *path, char **text, struct file_stamp *stamp
 	if (error) {
 		memory_free(*text);
 		*text = NULL;
+		stamp->unread = !file_error_is_absence(error) && error != EILSEQ && error != EFBIG;
 	}
 	return error;
 }
@@ -116,6 +111,20 @@ int file_read(const char *path, char **text, struct file_stamp *stamp)
 
 	guard_leave(guard);
 	return error;
+}
+
+bool file_has_changed(const char *path, const struct file_stamp *before, struct file_stamp *now)
+{
+	char *text;
+
+	*now = file_stamp_of(path);
+	if (!file_stamp_same_file(now, before) || now->size != before->size ||
+	    now->changed_ns != before->changed_ns)
+		return true;
+	if (!before->unread || file_read(path, &text, now))
+		return false;
+	memory_free(text);
+	return true;
 }
 
 bool file_error_is_absence(int error)

@@ -7,10 +7,13 @@
 /* Differs whenever the file was replaced or written. All zeros for a file that is not there. */
 struct file_stamp {
 	uint64_t device, inode, size, changed_ns;
+	bool unread; /* file_read failed, for a reason that may pass by itself */
 };
 
 struct file_stamp file_stamp_of(const char *path);
-bool file_stamp_equal(const struct file_stamp *a, const struct file_stamp *b);
+
+/* Whether the file differs from what file_read saw, or can be read at last. Sets *now. */
+bool file_has_changed(const char *path, const struct file_stamp *before, struct file_stamp *now);
 
 static inline bool file_stamp_same_file(const struct file_stamp *a, const struct file_stamp *b)
 {

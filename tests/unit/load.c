@@ -1,6 +1,7 @@
 #include "config/load.h"
 
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "support/heap.h"
@@ -74,6 +75,21 @@ Test(load, a_change_is_noticed)
 	load("");
 	cr_assert_not(settings_outdated(&settings, &stamps));
 	append(LITERAL("\n"));
+	cr_assert(settings_outdated(&settings, &stamps));
+}
+
+Test(load, a_file_that_could_not_be_read_is_tried_again)
+{
+	struct rlimit usual, none;
+
+	cr_assert_not(getrlimit(RLIMIT_NOFILE, &usual));
+	none = (struct rlimit){ 0, usual.rlim_max };
+	cr_assert_not(setrlimit(RLIMIT_NOFILE, &none));
+	load("");
+	const bool outdated_meanwhile = settings_outdated(&settings, &stamps);
+
+	cr_assert_not(setrlimit(RLIMIT_NOFILE, &usual));
+	cr_assert(settings.servers_faulty && !outdated_meanwhile);
 	cr_assert(settings_outdated(&settings, &stamps));
 }
 

@@ -5,6 +5,7 @@
 
 static struct allocator current = { realloc, free };
 static atomic_bool used;
+static atomic_uint shortages;
 
 void memory_use(struct allocator allocator)
 {
@@ -16,18 +17,35 @@ bool memory_was_used(void)
 	return atomic_load_explicit(&used, memory_order_relaxed);
 }
 
+unsigned memory_shortages(void)
+{
+	return atomic_load(&shortages);
+}
+
+void memory_note_shortage(void)
+{
+	atomic_fetch_add(&shortages, 1);
+}
+
+static void *counted(void *block)
+{
+	if (!block)
+		memory_note_shortage();
+	return block;
+}
+
 void *memory_resize(void *block, size_t size)
 {
 	if (!memory_was_used())
 		atomic_store(&used, true);
-	return current.resize(block, size ? size : 1);
+	return counted(current.resize(block, size ? size : 1));
 }
 
 void *memory_alloc(size_t size)
 {
 	/* realloc would do, a little more slowly. */
 	if (memory_was_used() && current.resize == realloc && size)
-		return malloc(size);
+		return counted(malloc(size));
 	return memory_resize(NULL, size);
 }
 

@@ -14,6 +14,10 @@ void memory_use(struct allocator allocator);
 
 bool memory_was_used(void);
 
+/* Counts this process's failed allocations, and system calls that lacked resources. */
+unsigned memory_shortages(void);
+void memory_note_shortage(void);
+
 MUST_CHECK void *memory_alloc(size_t size);
 MUST_CHECK void *memory_zeroed(size_t size);
 MUST_CHECK char *memory_copy_string(const char *string);

@@ -75,10 +75,11 @@ bool attempt_start(struct exchange *exchange, unsigned server, enum transport tr
 		return true;
 	if (transport == TRANSPORT_TCP && !is_reached_by_stream(exchange, server)) {
 		standing->tcp_failures++;
+		exchange->lacked_stream |= result == OPENING_NO_RESOURCES;
 		return false;
 	}
-	/* Sockets that are open already may yet bring the answer. */
-	if (standing->sends > 1)
+	/* Sockets that are open already may yet bring the answer, given memory to take it in. */
+	if (standing->sends > 1 && exchange->shortages == memory_shortages())
 		return false;
 	standing->unreachable = true;
 	if (result == OPENING_NO_RESOURCES)

@@ -39,6 +39,7 @@ struct exchange *exchange_new(struct upstream *upstream, struct network *network
 	exchange->question = *question;
 	exchange->deadline = deadline;
 	exchange->next_send = now;
+	exchange->shortages = memory_shortages();
 	exchange->first_server = upstream_survey(upstream, now, exchange->health);
 	choose_servers(exchange, now);
 	return exchange;
@@ -84,6 +85,8 @@ static bool is_hopeless(const struct exchange *exchange, uint64_t now)
 
 enum reason exchange_run(struct exchange *exchange, uint64_t now)
 {
+	enum reason failure = REASON_TIMEOUT;
+
 	if (now < exchange->deadline) {
 		if (!has_reply_in(exchange, REPLY_VALID))
 			corroborate_run(exchange, now);
@@ -92,11 +95,13 @@ enum reason exchange_run(struct exchange *exchange, uint64_t now)
 		schedule_send(exchange, now);
 		if (!is_hopeless(exchange, now))
 			return REASON_NONE;
-	} else if (exchange->trouble == REASON_UNREACHABLE || has_reply_in(exchange, REPLY_VALID)) {
-		/* Some other server, or the chain of trust, was still awaited. */
-		return REASON_TIMEOUT;
 	}
-	return exchange->trouble ? exchange->trouble : REASON_TIMEOUT;
+	/* At the deadline, some other server or the chain of trust may still have been awaited. */
+	if (exchange->trouble &&
+	    (now < exchange->deadline ||
+	     (exchange->trouble != REASON_UNREACHABLE && !has_reply_in(exchange, REPLY_VALID))))
+		failure = exchange->trouble;
+	return reason_is_outage(failure) && is_starved(exchange) ? REASON_NO_RESOURCES : failure;
 }
 
 uint8_t exchange_hint(const struct exchange *exchange)

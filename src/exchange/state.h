@@ -2,6 +2,7 @@
 #ifndef STUBBORN_EXCHANGE_STATE_H
 #define STUBBORN_EXCHANGE_STATE_H
 
+#include "base/memory.h"
 #include "exchange/exchange.h"
 #include "exchange/fragments.h"
 #include "os/clock.h"
@@ -73,7 +74,8 @@ struct exchange {
 	enum reason trouble; /* what to report if it does */
 	uint8_t hint;        /* likewise */
 	unsigned first_server, attempt_count, retries;
-	bool rejected_any, retry_useless;
+	unsigned shortages; /* of memory, when it began */
+	bool rejected_any, retry_useless, lacked_stream;
 	struct attempt *attempts;
 	struct reply *replies;
 	size_t reply_bytes;
@@ -90,6 +92,12 @@ static inline struct standing *standing_of(const struct attempt *attempt)
 static inline bool is_reached_by_stream(const struct exchange *exchange, unsigned server)
 {
 	return exchange->settings->use_tcp || settings_uses_tls(exchange->settings, server);
+}
+
+/* Whether the answer may have been lost, or not asked for, through this process's own want. */
+static inline bool is_starved(const struct exchange *exchange)
+{
+	return exchange->lacked_stream || exchange->shortages != memory_shortages();
 }
 
 /* attempt.c */

@@ -16,6 +16,12 @@ enum opening opening_from_errno(void)
 		       : OPENING_UNREACHABLE;
 }
 
+void note_shortage_from_errno(void)
+{
+	if (errno != EAGAIN && opening_from_errno() == OPENING_NO_RESOURCES)
+		memory_note_shortage();
+}
+
 /* Without the error queue, a socket reports ICMP errors but not what they quote. */
 static void queue_errors(int fd, const union endpoint *server)
 {
@@ -123,6 +129,8 @@ static enum arrival receive_udp(struct channel *channel, short ready, struct byt
 
 static enum arrival stalled(ssize_t result)
 {
+	if (result < 0)
+		note_shortage_from_errno();
 	return result < 0 && (errno == EAGAIN || errno == EINTR) ? ARRIVAL_NONE : ARRIVAL_CLOSED;
 }
 

@@ -27,6 +27,9 @@ enum opening {
 /* After a socket call has failed. */
 enum opening opening_from_errno(void);
 
+/* After a connection has failed: so that this process's own want is not put down to the server. */
+void note_shortage_from_errno(void);
+
 /* Connects from a port of the kernel's random choosing, and sends `query` as soon as it can. */
 MUST_CHECK enum opening channel_open(struct channel *channel, const union endpoint *server,
 				     enum transport transport, struct bytes query);

@@ -97,12 +97,15 @@ static void write_what_waits(struct tunnel *tunnel)
 
 	while (status == TLS_DONE && !tunnel->broken && frames_held(&tunnel->output).size) {
 		lock_defer_fork();
+		errno = 0;
 		status = tunnel->backend->write(tunnel->session, frames_held(&tunnel->output),
 						&size);
 		lock_allow_fork();
 		if (status == TLS_DONE)
 			frames_drop(&tunnel->output, size);
 		tunnel->broken = status == TLS_ENDED;
+		if (tunnel->broken)
+			note_shortage_from_errno();
 	}
 	tunnel->interest = status == TLS_WANTS_WRITE || tunnel->broken ? POLLIN | POLLOUT : POLLIN;
 }
@@ -125,8 +128,11 @@ static enum arrival shake_hands(struct tunnel *tunnel)
 	enum tls_status status;
 
 	lock_defer_fork();
+	errno = 0;
 	status = tunnel->backend->handshake(tunnel->session);
 	lock_allow_fork();
+	if (status >= TLS_ENDED)
+		note_shortage_from_errno();
 	switch (status) {
 	case TLS_DONE:
 		tunnel->ready = true;
@@ -158,8 +164,11 @@ static enum arrival read_record(struct tunnel *tunnel)
 	if (!room)
 		return ARRIVAL_CLOSED;
 	lock_defer_fork();
+	errno = 0;
 	status = tunnel->backend->read(tunnel->session, room, &size);
 	lock_allow_fork();
+	if (status == TLS_ENDED)
+		note_shortage_from_errno();
 	/* A server that waits for each acknowledgement would hold the next reply back for 40 ms. */
 	turn_on(tunnel->fd, TCP_QUICKACK);
 	if (status == TLS_DONE) {

@@ -99,6 +99,7 @@ void errand_init(struct errand *errand, struct resolver *resolver, struct networ
 		.started = now.ms,
 		.deadline = now.ms + seconds_to_ms(settings->timeout * settings->attempts),
 		.tasks_end = &errand->tasks,
+		.shortages = memory_shortages(),
 	};
 	errand_set_time(errand, now);
 }

@@ -22,7 +22,8 @@ struct errand {
 	uint64_t now, started, deadline;
 	struct task *tasks, **tasks_end;
 	unsigned guesses;
-	unsigned events; /* counts tasks made, finished or newly needed */
+	unsigned shortages; /* of memory, when it began */
+	unsigned events;    /* counts tasks made, finished or newly needed */
 	bool can_wake, expects_signatures;
 	bool serves_stale;
 	bool lost_patience; /* a stale answer stood in for a task that had not ended */

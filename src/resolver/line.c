@@ -24,8 +24,10 @@ static bool tell_epoll(struct line *line, int operation)
 
 	if (line->epoll_fd < 0 || (operation == EPOLL_CTL_MOD && interest == line->registered))
 		return true;
-	if (epoll_ctl(line->epoll_fd, operation, line->tunnel.fd, &event))
+	if (epoll_ctl(line->epoll_fd, operation, line->tunnel.fd, &event)) {
+		memory_note_shortage();
 		return false;
+	}
 	line->registered = interest;
 	return true;
 }

@@ -58,6 +58,8 @@ static void finish(struct task *task, const struct answer *answer)
 
 void task_give_up(struct task *task, enum reason reason)
 {
+	if (reason == REASON_TIMEOUT && task->errand->shortages != memory_shortages())
+		reason = REASON_NO_RESOURCES;
 	if (task->state != TASK_DONE)
 		finish(task, answer_failure(task->key.name, task->key.type, reason, NAME_ROOT));
 }
@@ -230,7 +232,10 @@ static bool failure_is_general(const struct task *task, enum reason reason)
 {
 	const struct errand *errand = task->errand;
 
-	if (reason == REASON_NO_RESOURCES || (budget_is_spent(&errand->budget) && !task->original))
+	/* Code that could not be loaded or run may have lacked only those, too. */
+	if (reason == REASON_NO_RESOURCES || reason == REASON_CRYPTO_UNAVAILABLE ||
+	    reason == REASON_TLS_UNAVAILABLE ||
+	    (budget_is_spent(&errand->budget) && !task->original))
 		return false;
 	return errand->now < errand->deadline ||
 	       2 * (errand->deadline - task->asked) >= errand->deadline - errand->started;

@@ -16,7 +16,10 @@ static void *resize(void *block, size_t size)
 	union header *header = block ? (union header *)block - 1 : NULL;
 	const size_t old_size = header ? header->size : 0;
 
-	if (++heap.requests >= heap.fail_from && heap.requests <= heap.fail_to)
+	if (++heap.requests == heap.fail_from)
+		heap.failed_size = size;
+	if (heap.requests >= heap.fail_from && heap.requests <= heap.fail_to &&
+	    (!heap.only_alike || size == heap.failed_size))
 		return NULL;
 	header = realloc(header, sizeof *header + size);
 	if (!header)

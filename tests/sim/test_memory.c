@@ -1,6 +1,7 @@
 /*
- * Each allocation of a lookup fails in turn, alone and with all that follow it. The lookup may
- * fail, but not with a wrong answer or a leak, and the resolver must work again afterwards.
+ * Each allocation of a lookup fails in turn, alone, with all later ones of its size, and with all
+ * that follow it. The lookup may fail and say why, but not give a wrong answer or leak, and the
+ * resolver must work again at once.
  */
 #include "scenario.h"
 
@@ -20,7 +21,7 @@ static void expect_no_wrong_answer(const struct trial *trial, const struct call 
 		const struct answer *got = call->outcome.answers[i];
 		const struct answer *wanted = unhindered->outcome.answers[i];
 
-		if (!got || (reason_fails(got->reason) && !got->records.count))
+		if (!got || (got->reason == REASON_NO_RESOURCES && !got->records.count))
 			continue;
 		cr_assert(got->reason == trial->reason && got->rcode == wanted->rcode &&
 				  got->records.count == wanted->records.count &&
@@ -31,7 +32,8 @@ static void expect_no_wrong_answer(const struct trial *trial, const struct call 
 }
 
 /* Returns whether the lookups got as far as the first failure. */
-static bool run_with_failures(const struct trial *trial, unsigned first, unsigned last)
+static bool run_with_failures(const struct trial *trial, unsigned first, unsigned last,
+			      bool only_alike)
 {
 	struct call *after;
 	bool reached;
@@ -42,6 +44,7 @@ static bool run_with_failures(const struct trial *trial, unsigned first, unsigne
 	heap.requests = 0;
 	heap.fail_from = first;
 	heap.fail_to = last;
+	heap.only_alike = only_alike;
 	for (unsigned i = 0; i < trial->callers; i++)
 		sim_start(trial->wish);
 	for (struct call *call = sim.calls; call; call = call->next)
@@ -49,7 +52,6 @@ static bool run_with_failures(const struct trial *trial, unsigned first, unsigne
 	reached = heap.requests >= first;
 	heap.requests = last;
 
-	advance(UNVALIDATED_TTL);
 	after = finish(sim_start(trial->wish));
 	expect_address(after, trial->reason, trial->address);
 	for (struct call *call = sim.calls; call != after; call = call->next)
@@ -62,8 +64,10 @@ static void fail_each_allocation(struct trial trial)
 	enum { ALL_THAT_FOLLOW = 1000000 };
 	unsigned number = 1;
 
-	while (run_with_failures(&trial, number, number))
-		run_with_failures(&trial, number++, ALL_THAT_FOLLOW);
+	for (; run_with_failures(&trial, number, number, false); number++) {
+		run_with_failures(&trial, number, ALL_THAT_FOLLOW, true);
+		run_with_failures(&trial, number, ALL_THAT_FOLLOW, false);
+	}
 	cr_assert_gt(number, 10);
 }
 

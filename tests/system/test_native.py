@@ -20,7 +20,7 @@ from testbed.query import Pause, Query, Step
 
 OTHER, SILENT = "host1.signed.example", "host2.signed.example"
 SIGNED_LINE, OTHER_LINE = f"{SIGNED} validated {GENUINE}", f"{OTHER} validated 198.18.1.1"
-SHORTAGES = ("ENOMEM -", "no-resources -", "timeout -")
+SHORTAGES = ("ENOMEM -", "no-resources -")
 
 Build = Callable[[str], Path]
 Script = Callable[[str], list[str]]

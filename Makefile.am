@@ -79,14 +79,14 @@ libstubborn_so_1_LDFLAGS = $(shared_flags) -Wl,-soname,libstubborn.so.1
 libstubborn_so_1_LDADD = libcore.a
 
 object_PROGRAMS = crypto.so
-crypto_so_SOURCES = $(backend_source)
+crypto_so_SOURCES = $(backend_source) src/os/reserve.c
 crypto_so_CPPFLAGS = $(AM_CPPFLAGS) $(CRYPTO_OBJECT_CPPFLAGS)
 crypto_so_LDFLAGS = $(shared_flags)
 crypto_so_LDADD = $(CRYPTO_OBJECT_LIBS)
 
 if TLS
 object_PROGRAMS += tls.so
-tls_so_SOURCES = src/os/tls_openssl.c
+tls_so_SOURCES = src/os/tls_openssl.c src/os/reserve.c
 tls_so_CPPFLAGS = $(crypto_so_CPPFLAGS)
 tls_so_LDFLAGS = $(shared_flags)
 tls_so_LDADD = $(TLS_OBJECT_LIBS)

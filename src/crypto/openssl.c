@@ -7,6 +7,7 @@
  */
 #define OPENSSL_SUPPRESS_DEPRECATED
 
+#include <errno.h>
 #include <openssl/crypto.h>
 #include <openssl/ec.h>
 #include <openssl/err.h>
@@ -60,13 +61,12 @@ static BIGNUM *number_from(const uint8_t *data, size_t size)
 	return BN_bin2bn(data, (int)size, NULL);
 }
 
-/* OpenSSL reports a bad signature and a failed allocation alike, but for its error queue. */
+/* OpenSSL reports a bad signature and a failed allocation alike. `verify` has cleared errno. */
 static enum crypto_result outcome(bool good)
 {
 	if (good)
 		return CRYPTO_GOOD;
-	return ERR_GET_REASON(ERR_peek_last_error()) == ERR_R_MALLOC_FAILURE ? CRYPTO_FAILED
-									     : CRYPTO_BAD;
+	return errno == ENOMEM ? CRYPTO_FAILED : CRYPTO_BAD;
 }
 
 /*
@@ -261,6 +261,7 @@ static enum crypto_result verify(const struct public_key *key, struct bytes data
 {
 	enum crypto_result result;
 
+	errno = 0;
 #ifdef PRIVATE_LIBCRYPTO
 	result = verify_by_scheme(key, data, signature);
 	/* These leave state for the thread, which its exit would free under a lock, perhaps during

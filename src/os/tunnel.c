@@ -70,12 +70,20 @@ bool tunnel_is_ours(const struct tunnel *tunnel)
 	return is_in_its_process(tunnel) && inode_of(tunnel->fd) == tunnel->inode;
 }
 
+/* Where a sandbox or a shortage hides the inode, only a socket that was left alone is in doubt. */
+static bool holds_its_socket(const struct tunnel *tunnel)
+{
+	errno = 0;
+	return inode_of(tunnel->fd) == tunnel->inode ||
+	       (errno && errno != EBADF && !tunnel->unattended && is_in_its_process(tunnel));
+}
+
 void tunnel_close(struct tunnel *tunnel)
 {
 	const struct guard guard = guard_enter();
 
 	if (tunnel->fd >= 0) {
-		const bool is_held = inode_of(tunnel->fd) == tunnel->inode;
+		const bool is_held = holds_its_socket(tunnel);
 
 		lock_defer_fork();
 		/* A farewell from the child of a fork would end the parent's connection. */

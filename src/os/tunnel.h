@@ -26,6 +26,7 @@ struct tunnel {
 	short interest; /* the events to poll for */
 	struct frames input, output;
 	/* Whose it is. */
+	bool unattended; /* between calls, when the host may close and reuse any descriptor */
 	pid_t process;
 	unsigned generation;
 	uint64_t inode;

@@ -63,6 +63,7 @@ static void park(struct line *line)
 	struct line *oldest = NULL, **link = &resolver->parked;
 
 	line->resolver = NULL;
+	line->tunnel.unattended = true;
 	lock_take();
 	line->next = resolver->parked;
 	resolver->parked = line;
@@ -126,6 +127,7 @@ static enum opening add_line(struct pool *pool, struct resolver *resolver, unsig
 	if (!line && (result = line_new(&peer, pool->epoll_fd, &line)) != OPENING_OK)
 		return result;
 	line->resolver = resolver_hold(resolver);
+	line->tunnel.unattended = false;
 	line->next = pool->lines;
 	pool->lines = line;
 	return result;

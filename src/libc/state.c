@@ -117,18 +117,21 @@ void state_note_pristine(res_state state)
 }
 
 /* libc may have filled the state from a resolv.conf that we have not seen it read. */
-static unsigned chosen_parts(res_state state)
+static bool find_chosen_parts(res_state state, unsigned *parts)
 {
 	struct __res_state fresh;
 
-	if (!changed_parts(state))
-		return 0;
+	*parts = changed_parts(state);
+	if (!*parts)
+		return true;
 	memset(&fresh, 0, sizeof fresh);
-	if (!res_ninit(&fresh)) {
-		state_note_pristine(&fresh);
-		res_nclose(&fresh);
-	}
-	return changed_parts(state);
+	/* A guess could put resolv.conf's servers in place of those in the settings. */
+	if (res_ninit(&fresh))
+		return false;
+	state_note_pristine(&fresh);
+	res_nclose(&fresh);
+	*parts = changed_parts(state);
+	return true;
 }
 
 static void describe_servers(res_state state, struct text *text)
@@ -211,7 +214,8 @@ bool state_open(res_state state, struct state_view *view)
 	view->dnssec_ok = state->options & RES_USE_DNSSEC;
 	view->edns = state->options & (RES_USE_EDNS0 | RES_USE_DNSSEC);
 	view->scope = scope_of(state);
-	parts = chosen_parts(state);
+	if (!find_chosen_parts(state, &parts))
+		return false;
 	if (!parts)
 		return true;
 	view->variant = variant_for(state, parts);

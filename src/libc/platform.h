@@ -13,6 +13,7 @@ enum host_status platform_host_by_name(const char *service, const char *name, in
 enum host_status platform_host_by_address(const char *service, const union endpoint *address,
 					  struct host *host);
 
+/* A lack of resources shows in memory_shortages. */
 bool platform_port_by_name(const char *name, const char *protocol, uint16_t *port);
 bool platform_name_by_port(uint16_t port, const char *protocol, struct text *name);
 

@@ -3,6 +3,7 @@
 #include <limits.h>
 #include <netinet/in.h>
 
+#include "base/memory.h"
 #include "libc/platform.h"
 #include "os/guard.h"
 
@@ -66,7 +67,7 @@ static bool find_port(const char *service, const struct kind *kind, uint16_t *nu
 	return found;
 }
 
-int ports_for(const char *service, const struct addrinfo *hints, struct ports *out)
+static int list_ports(const char *service, const struct addrinfo *hints, struct ports *out)
 {
 	const bool one_kind = hints->ai_socktype || hints->ai_protocol;
 	int value;
@@ -93,4 +94,12 @@ int ports_for(const char *service, const struct addrinfo *hints, struct ports *o
 	if (out->count)
 		return 0;
 	return hints->ai_socktype ? EAI_SOCKTYPE : EAI_SERVICE;
+}
+
+int ports_for(const char *service, const struct addrinfo *hints, struct ports *out)
+{
+	const unsigned shortages = memory_shortages();
+	const int code = list_ports(service, hints, out);
+
+	return shortages == memory_shortages() ? code : EAI_MEMORY;
 }

@@ -25,9 +25,9 @@ static bool find_service(const char *name, const char *protocol, uint16_t *port,
 	char *text, *rest, *line;
 	bool found = false;
 
-	if (file_read("/etc/services", &text, &stamp))
-		return false;
-	for (rest = text; !found && (line = text_take_line(&rest));) {
+	if (file_error_is_shortage(file_read("/etc/services", &text, &stamp)))
+		memory_note_shortage();
+	for (rest = text; text && !found && (line = text_take_line(&rest));) {
 		const char *word;
 		char *number, *slash;
 		uint64_t value;

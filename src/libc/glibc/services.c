@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "libc/platform.h"
+#include "os/file.h"
 
 enum { FIRST_SIZE = 1024, LAST_SIZE = 1024 * 1024 };
 
@@ -23,6 +24,8 @@ static bool find_service(const char *name, const char *protocol, uint16_t *port,
 		error = name ? getservbyname_r(name, protocol, &entry, buffer, size, &result)
 			     : getservbyport_r(htons(*port), protocol, &entry, buffer, size,
 					       &result);
+		if (file_error_is_shortage(error))
+			memory_note_shortage();
 		found = !error && result;
 		if (found && name)
 			*port = ntohs((uint16_t)entry.s_port);

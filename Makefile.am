@@ -121,4 +121,5 @@ if CRITERION
 include tests/unit/tests.am
 include tests/sim/tests.am
 include tests/serve/tests.am
+include tests/fuzz/tests.am
 endif

@@ -3,6 +3,7 @@
  * musl. Firmware should use an archive built for musl, and needs none of this.
  */
 #include <errno.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -54,6 +55,21 @@ SHIM(int, __fprintf_chk, FILE *file, int flag, const char *format, ...)
 	va_start(arguments, format);
 	result = __vfprintf_chk(file, flag, format, arguments);
 	va_end(arguments);
+	return result;
+}
+
+SHIM(int, __sprintf_chk, char *to, int flag, size_t room, const char *format, ...)
+{
+	va_list arguments;
+	int result;
+
+	(void)flag;
+	va_start(arguments, format);
+	/* musl refuses a size above INT_MAX, which here stands for an unknown one. */
+	result = vsnprintf(to, room < INT_MAX ? room : INT_MAX, format, arguments);
+	va_end(arguments);
+	if (result >= 0)
+		checked((size_t)result + 1, room);
 	return result;
 }
 

@@ -7,12 +7,21 @@
 
 static const char scheme[] = "tls://";
 
-bool server_word_is_tls(const char *word)
+static bool starts_with(const char *text, const char *start)
 {
-	const size_t length = sizeof scheme - 1;
+	while (*start && ascii_lower((uint8_t)*text) == (uint8_t)*start)
+		text++, start++;
+	return !*start;
+}
 
-	return word &&
-	       ascii_same_bytes(bytes_of(word, strnlen(word, length)), bytes_of(scheme, length));
+bool servers_text_means_tls(const char *text)
+{
+	for (bool starts_word = true; *text && !(starts_word && *text == '#'); text++) {
+		if (starts_with(text, "tls:") || starts_with(text, "tls//"))
+			return true;
+		starts_word = *text == ' ' || *text == '\t';
+	}
+	return false;
 }
 
 /* A host name, whose final dot it cuts off, or an address. */
@@ -36,7 +45,7 @@ static bool read_tls_server(struct settings *settings, char *word, unsigned inde
 {
 	char *name = strchr(word, '#');
 
-	if (!name)
+	if (!name || !starts_with(word, scheme))
 		return false;
 	*name++ = '\0';
 	if (!is_certificate_name(name) ||
@@ -50,7 +59,7 @@ static bool read_tls_server(struct settings *settings, char *word, unsigned inde
 unsigned servers_add(struct settings *settings, struct server_list *list, char *word)
 {
 	const unsigned index = settings->server_count;
-	const bool tls = server_word_is_tls(word);
+	const bool tls = servers_text_means_tls(word);
 
 	list->has_tls |= tls;
 	if (tls && !(TLS_IS_BUILT && tls_backend_is_built_in()))

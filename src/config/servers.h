@@ -10,8 +10,8 @@ struct server_list {
 	const char *complaint; /* about the last one, if there is more to say than its syntax */
 };
 
-/* Whether `word` is meant as a TLS server. Accepts NULL. */
-bool server_word_is_tls(const char *word);
+/* Whether a word, or a line up to its comment, is meant to name a TLS server, however badly. */
+bool servers_text_means_tls(const char *text);
 
 /* Returns the server's bit, or 0. Cuts `word` apart. */
 unsigned servers_add(struct settings *settings, struct server_list *list, char *word);

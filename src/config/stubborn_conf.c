@@ -399,24 +399,29 @@ static const char *complaint_about(const struct line *line)
 /* Returns whether it is, or stands for, a `nameserver` line. */
 static bool read_line(struct line line, char *rest, struct origin origin, bool first_server)
 {
+	const bool for_tls = servers_text_means_tls(rest);
 	const char *name = take_value(&rest);
 	const struct key *key = name ? key_named(name) : NULL;
-	const bool for_tls = server_word_is_tls(rest + strspn(rest, " \t"));
+	bool (*apply)(const struct line *line);
 	bool names_server;
 
 	if (!name)
 		return false;
-	line.key = key ? key : key_nearest(name);
 	/* A slip in a line about TLS must not leave queries in clear text, or any root trusted. */
-	names_server = line.key && line.key->apply == apply_nameserver && (key || for_tls);
+	line.key = key ? key : key_nearest(name);
+	apply = line.key ? line.key->apply : apply_nameserver;
+	names_server = apply == apply_nameserver && (key || for_tls);
 	if (names_server && first_server)
 		servers_drop_usual(line.settings);
 	line.lists[LIST_USUAL].has_tls |= names_server && for_tls;
+	line.lists[LIST_FALLBACK].has_tls |= apply == apply_fallback_server && for_tls;
 	line.lists[LIST_ROUTE].has_tls = false;
 	if (!key) {
 		complain_unknown(line.settings, origin, name, line.key);
+		if (apply == apply_route && for_tls && (line.values[0] = take_value(&rest)))
+			apply_route(&line);
 		line.settings->tls_roots_faulty |=
-			line.key && !strcmp(line.key->name, "tls-ca-file");
+			!strncmp(line.key ? line.key->name : name, "tls", 3);
 	} else if (!apply_line(line, rest)) {
 		settings_complain(line.settings, origin, name, complaint_about(&line));
 		assume_strictest(line.settings, key->name);

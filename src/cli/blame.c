@@ -1,7 +1,12 @@
 #include "cli/blame.h"
 
+#include "cli/tls_advice.h"
+#include "config/servers.h"
+#include "crypto/backend.h"
+
 enum { WEEK = 7 * 86400 };
 
+#define TLS_FORM "tls://ADDRESS#NAME"
 #define SAY(field, ...) (blame.field = words_format(__VA_ARGS__))
 
 /* The closest, or NULL. */
@@ -22,17 +27,25 @@ static const struct domain *route_for(const struct settings *settings, struct na
 static struct blame blame_upstream(const struct trace *trace)
 {
 	const struct answer *failure = trace->broken->judged;
-	const struct domain *route =
-		route_for(&trace->resolver->settings, name_of(&trace->broken->name));
+	const struct settings *settings = &trace->resolver->settings;
+	const struct domain *route = route_for(settings, name_of(&trace->broken->name));
+	/* No advice may turn encryption off. */
+	const bool encrypted =
+		settings_tls_servers(settings) & (route ? route->servers : servers_usual(settings));
+	const char *form = encrypted ? TLS_FORM : "ADDRESS";
 	const bool strips = failure->reason == REASON_UPSTREAM_STRIPS;
 	struct blame blame = { .party = "upstream" };
 
 	SAY(finding, "The fault is upstream: %s.", reason_explanation(failure->reason));
+	if (reason_concerns_tls(failure->reason)) {
+		SAY(advice, "%s", tls_advice(failure->reason));
+		return blame;
+	}
 	/* Neither `nameserver` nor `fallback-server` applies to a routed name. */
 	if (route) {
 		SAY(advice,
 		    "A `route` line chooses that server. Mend the server, or change the line.");
-		SAY(line, "route %s ADDRESS", words_of_name(name_of(&route->name)).text);
+		SAY(line, "route %s %s", words_of_name(name_of(&route->name)).text, form);
 		return blame;
 	}
 	if (failure->reason == REASON_SERVER_FAILURE && trace->broken->depth) {
@@ -44,12 +57,16 @@ static struct blame blame_upstream(const struct trace *trace)
 		SAY(advice, "Try again later, or compare with `stubborn why @SERVER`.");
 		return blame;
 	}
+	/* A portal lets no TLS through, so the browser must do without these settings. */
 	SAY(advice,
-	    "`stubborn check` tests each server. Behind a captive portal, log in with `stubborn "
-	    "run "
-	    "--off BROWSER`. Otherwise mend the server, or name one that %s.",
-	    strips ? "carries DNSSEC" : "works");
-	SAY(line, "%s ADDRESS", strips ? "fallback-server" : "nameserver");
+	    "`stubborn check` tests each server. Behind a captive portal, log in with `%sstubborn "
+	    "run --off BROWSER`. Otherwise mend the server, or name one that %s.%s",
+	    encrypted ? "STUBBORN_CONF=/dev/null " : "", strips ? "carries DNSSEC" : "works",
+	    strips && !encrypted && tls_backend_is_built_in()
+		    ? " If the network interferes with other servers too, name one that takes DNS "
+		      "over TLS, as " TLS_FORM "."
+		    : "");
+	SAY(line, "%s %s", strips ? "fallback-server" : "nameserver", form);
 	return blame;
 }
 
@@ -182,6 +199,8 @@ struct blame blame_for(const struct trace *trace)
 		return blame_locally("host", failure,
 				     "Check the process's limits, and that " CRYPTO_OBJECT_PATH
 				     " is installed.");
+	case REASON_TLS_UNAVAILABLE:
+		return blame_locally("host", failure, tls_advice(failure->reason));
 	case REASON_UNVERIFIABLE_TYPE:
 		return blame_locally("host", failure,
 				     "Ask for the type that the signatures cover, with --dnssec.");

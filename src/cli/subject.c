@@ -2,14 +2,24 @@
 
 #include <stdio.h>
 
+#include "config/servers.h"
 #include "resolver/watch.h"
 
-static bool is_server(const char *server)
+/* NULL if it could stand on a `nameserver` line. */
+static const char *complaint_about(const char *server)
 {
 	struct words copy = words_format("%s", server);
-	union endpoint endpoint;
+	struct server_list list = { 0 };
+	struct settings scratch;
+	bool sound;
 
-	return endpoint_parse(copy.text, DNS_PORT, &endpoint);
+	settings_init(&scratch);
+	sound = !strpbrk(server, " \t\r\n") && servers_add(&scratch, &list, copy.text);
+	settings_clear(&scratch);
+	if (sound || list.complaint)
+		return list.complaint;
+	return list.has_tls ? "not of the form tls://ADDRESS[:PORT]#NAME"
+			    : "not a server's address";
 }
 
 static enum status configure(const struct subject *subject, const char *server)
@@ -17,9 +27,10 @@ static enum status configure(const struct subject *subject, const char *server)
 	const struct words settings =
 		words_format("%s%s\n%s", server ? "nameserver " : "", server ? server : "",
 			     subject->more_settings ? subject->more_settings : "");
+	const char *complaint = server ? complaint_about(server) : NULL;
 
-	if (server && !is_server(server))
-		return usage_error("not a server's address", server);
+	if (complaint)
+		return usage_error(complaint, server);
 	if (watch_supply(watch_of_system(), SOURCE_LATE_SETTINGS, settings.text) &&
 	    watch_supply(watch_of_system(), SOURCE_LATE_RESOLV,
 			 subject->tcp ? "options use-vc" : NULL))

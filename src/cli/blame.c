@@ -9,26 +9,11 @@ enum { WEEK = 7 * 86400 };
 #define TLS_FORM "tls://ADDRESS#NAME"
 #define SAY(field, ...) (blame.field = words_format(__VA_ARGS__))
 
-/* The closest, or NULL. */
-static const struct domain *route_for(const struct settings *settings, struct name name)
-{
-	const struct domain *closest = NULL;
-
-	for (size_t i = 0; i < settings->routes.count; i++) {
-		const struct domain *route = &settings->routes.at[i];
-
-		if (name_within(name, name_of(&route->name)) &&
-		    (!closest || route->name.labels >= closest->name.labels))
-			closest = route;
-	}
-	return closest;
-}
-
 static struct blame blame_upstream(const struct trace *trace)
 {
 	const struct answer *failure = trace->broken->judged;
 	const struct settings *settings = &trace->resolver->settings;
-	const struct domain *route = route_for(settings, name_of(&trace->broken->name));
+	const struct domain *route = settings_route_for(settings, name_of(&trace->broken->name));
 	/* No advice may turn encryption off. */
 	const bool encrypted =
 		settings_tls_servers(settings) & (route ? route->servers : servers_usual(settings));

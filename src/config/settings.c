@@ -139,7 +139,7 @@ void settings_copy(struct settings *copy, const struct settings *settings)
 		settings_add_anchor(copy, &settings->anchors[i]);
 }
 
-unsigned settings_servers_for(const struct settings *settings, struct name name, bool *routed)
+const struct domain *settings_route_for(const struct settings *settings, struct name name)
 {
 	const struct domain *closest = NULL;
 
@@ -150,6 +150,13 @@ unsigned settings_servers_for(const struct settings *settings, struct name name,
 		    (!closest || route->name.labels >= closest->name.labels))
 			closest = route;
 	}
+	return closest;
+}
+
+unsigned settings_servers_for(const struct settings *settings, struct name name, bool *routed)
+{
+	const struct domain *closest = settings_route_for(settings, name);
+
 	*routed = closest;
 	return closest ? closest->servers
 		       : ((1U << settings->server_count) - 1) & ~settings->special_servers;

@@ -89,7 +89,10 @@ void settings_add_domain(struct settings *settings, struct domain_list *list, st
 
 void settings_add_anchor(struct settings *settings, const struct record *record);
 
-/* The servers for a name, one bit each: those of its closest route, or else the usual ones. */
+/* The closest, or NULL. */
+const struct domain *settings_route_for(const struct settings *settings, struct name name);
+
+/* The servers for a name, one bit each: those of its route, or else the usual ones. */
 unsigned settings_servers_for(const struct settings *settings, struct name name, bool *routed);
 
 static inline bool settings_uses_tls(const struct settings *settings, unsigned server)

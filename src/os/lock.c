@@ -52,6 +52,7 @@ void lock_release(void)
 
 unsigned lock_fork_generation(void)
 {
+	pthread_once(&fork_handlers, register_fork_handlers);
 	return generation;
 }
 

@@ -8,7 +8,7 @@
 void lock_take(void);
 void lock_release(void);
 
-/* Changes in the child of each fork, where the other threads are gone.  */
+/* Changes in the child of each later fork, where the other threads are gone. */
 unsigned lock_fork_generation(void);
 
 /*

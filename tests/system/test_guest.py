@@ -1,5 +1,6 @@
 """Life inside somebody else's process: threads, fork, cancellation, exit, descriptors."""
 
+import os
 from socket import AF_INET
 
 import pytest
@@ -73,6 +74,17 @@ def test_children_forked_among_busy_threads(preload: Client) -> None:
         preload.start_thread(f"host{i}.signed.example")
         assert preload.resolve_in_child(f"host{i}.signed.example") == [f"198.18.1.{i}"]
     assert preload.join_threads() == [[f"198.18.1.{i}"] for i in range(16)]
+
+
+def test_a_child_forked_while_the_first_lookup_holds_glibcs_lock(bed: Bed, preload: Client) -> None:
+    """glibc reads resolv.conf under that lock, so a pipe in the file's place keeps it there."""
+    os.unlink("/etc/resolv.conf")
+    os.mkfifo("/etc/resolv.conf")
+    preload.start_thread(SIGNED)
+    with open("/etc/resolv.conf", "w"):
+        bed.resolv_conf()
+        assert preload.resolve_in_child(PLAIN) == [GENUINE]
+    assert len(preload.join_threads()) == 1
 
 
 def test_children_do_not_repeat_each_others_random_numbers(bed: Bed, client: Client) -> None:

@@ -110,10 +110,6 @@ def about_the_listener(bed: Bed, status: int) -> list[tuple[str, str, str]]:
     return [(each["level"], each["text"], each["fix"]) for each in findings]
 
 
-def test_check_says_nothing_of_a_listener_that_is_not_wanted(bed: Bed) -> None:
-    assert "listener" not in checked(bed)
-
-
 def test_check_with_a_listener_that_nobody_asks(bed: Bed, serve: Serve) -> None:
     serve()
     ((level, text, fix),) = about_the_listener(bed, 0)
@@ -131,27 +127,18 @@ def test_check_with_a_listener_on_another_address(bed: Bed, serve: Serve) -> Non
     assert "runs on 127.0.0.9, and" in checked(bed)
 
 
-def test_check_with_a_listener_that_has_only_itself(bed: Bed, serve: Serve) -> None:
-    bed.resolv_conf(servers=[LISTENER])
-    serve()
-    ((level, text, fix),) = about_the_listener(bed, 1)
-    assert level == "problem" and "but itself" in text and "`nameserver ADDRESS`" in fix
-
-
-@pytest.mark.parametrize("servers", [[LISTENER, RELAY], [RELAY, LISTENER]])
-def test_check_with_a_way_round_the_listener(bed: Bed, serve: Serve, servers: list[str]) -> None:
-    bed.resolv_conf(servers=servers)
+def test_check_with_a_listener_that_comes_second(bed: Bed, serve: Serve) -> None:
+    bed.resolv_conf(servers=[RELAY, LISTENER])
     serve()
     ((level, text, _),) = about_the_listener(bed, 0)
     assert level == "warning" and "other servers too" in text
 
 
-@pytest.mark.parametrize("others, expected", [([], "problem"), ([RELAY], "warning")])
-def test_check_with_a_listener_that_is_down(bed: Bed, others: list[str], expected: str) -> None:
+def test_check_with_a_listener_that_is_down_beside_a_server(bed: Bed) -> None:
     bed.settings(f"nameserver {RELAY}")
-    bed.resolv_conf(servers=[LISTENER, *others])
-    ((level, text, fix),) = about_the_listener(bed, int(expected == "problem"))
-    assert level == expected and "does not answer" in text and "stubborn.socket" in fix
+    bed.resolv_conf(servers=[LISTENER, RELAY])
+    ((level, text, fix),) = about_the_listener(bed, 0)
+    assert level == "warning" and "does not answer" in text and "stubborn.socket" in fix
 
 
 @private

@@ -190,3 +190,13 @@ SCENARIO(confirming, silence_after_any_reply_removes_no_option)
 		cr_assert(last_query(.name = PLAIN, .over = UDP)->cookie.size);
 	}
 }
+
+SCENARIO(confirming, wrong_cookies_are_no_witnesses_for_a_suspect_that_could_be_excused)
+{
+	struct call *call = start_with(TCP_REFUSED);
+
+	deliver(forgery_with(change_case, datagram(1)));
+	advance(ROUND_TRIP);
+	deliver(forgery_with(spoil_cookie, datagram(2)));
+	expect_none(finish(call), REASON_UNCONFIRMED);
+}

@@ -20,9 +20,16 @@ enum {
 #define ROW(reason, verdict, code, slug, explanation)                                              \
 	[REASON_##reason] = { VERDICT_##verdict, EDE_##code, slug, explanation }
 
+/* The small build has no TLS, and no room for words that it cannot need. */
+#ifdef WITH_BEARSSL
+#define TLS_ROW(reason, code, slug, explanation) ROW(TLS_##reason, INDETERMINATE, code, "", "")
+#else
+#define TLS_ROW(reason, code, slug, explanation)                                                   \
+	ROW(TLS_##reason, INDETERMINATE, code, slug, explanation)
+#endif
+
 static const struct {
-	enum verdict verdict;
-	int extended_error;
+	int16_t verdict, extended_error;
 	const char *slug, *explanation;
 } reasons[REASONS] = {
 	ROW(NONE, UNCHECKED, NONE, "undecided", "validation has not finished"),
@@ -100,15 +107,15 @@ static const struct {
 	    "the name server does not understand a DNSSEC query"),
 	ROW(SERVER_LAME, INDETERMINATE, NO_REACHABLE_AUTHORITY, "server-lame",
 	    "the name server does not offer recursion"),
-	ROW(TLS_FAILED, INDETERMINATE, NETWORK_ERROR, "tls-failed", "the TLS handshake failed"),
-	ROW(TLS_UNTRUSTED, INDETERMINATE, NETWORK_ERROR, "tls-untrusted",
-	    "the name server's certificate is not trusted"),
-	ROW(TLS_WRONG_NAME, INDETERMINATE, NETWORK_ERROR, "tls-wrong-name",
-	    "the name server's certificate is for another name"),
-	ROW(TLS_OUT_OF_DATE, INDETERMINATE, NETWORK_ERROR, "tls-out-of-date",
-	    "the name server's certificate has expired or is not valid yet"),
-	ROW(TLS_UNAVAILABLE, INDETERMINATE, OTHER, "tls-unavailable",
-	    "the TLS code or its trusted roots could not be loaded"),
+	TLS_ROW(FAILED, NETWORK_ERROR, "tls-failed", "the TLS handshake failed"),
+	TLS_ROW(UNTRUSTED, NETWORK_ERROR, "tls-untrusted",
+		"the name server's certificate is not trusted"),
+	TLS_ROW(WRONG_NAME, NETWORK_ERROR, "tls-wrong-name",
+		"the name server's certificate is for another name"),
+	TLS_ROW(OUT_OF_DATE, NETWORK_ERROR, "tls-out-of-date",
+		"the name server's certificate has expired or is not valid yet"),
+	TLS_ROW(UNAVAILABLE, OTHER, "tls-unavailable",
+		"the TLS code or its trusted roots could not be loaded"),
 	ROW(TRUNCATED, INDETERMINATE, NETWORK_ERROR, "truncated",
 	    "the answer is too large for UDP, and TCP failed"),
 	ROW(UNCONFIRMED, INDETERMINATE, NETWORK_ERROR, "unconfirmed",
@@ -135,7 +142,7 @@ static const struct {
 
 enum verdict reason_verdict(enum reason reason)
 {
-	return reasons[reason].verdict;
+	return (enum verdict)reasons[reason].verdict;
 }
 
 const char *reason_slug(enum reason reason)

@@ -1,0 +1,91 @@
+"""Hits, misses, failures and reloads, with flat memory and no growth in descriptors."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from building import Builder, output_of, pkg_config
+from listening import LISTENER, PATIENT, Serve
+from stress_world import STRESS, World
+
+from testbed.bed import Via
+
+pytest_plugins = ["listening", "stress_world"]
+
+Record = Callable[[str, str], None]
+
+# A leak of one small block in each miss would exceed this, even in a short run.
+HEAP_SLACK = 8192
+# Which names the caches hold differs from period to period, and so does fragmentation.
+FULL_SLACK, RESIDENT_SLACK = 128 * 1024, 1024 * 1024
+
+
+@dataclass(frozen=True)
+class Sample:
+    full_heap: int
+    empty_heap: int
+    resident: int
+    descriptors: int
+
+
+@pytest.fixture
+def size(world: World, long: bool) -> tuple[int, int]:
+    """How many periods, each ending with a reload, and of how many lookups."""
+    world.bed.resolv_conf(PATIENT)
+    world.settings("cache-size 128K")
+    return (50, 20000) if long else (6, 3000)
+
+
+def build(builder: Builder, prefix: Path, name: str) -> Path:
+    flags = [*pkg_config(prefix, "--cflags", "--libs", "stubborn"), f"-Wl,-rpath,{prefix}/lib"]
+    return builder.build(name, "-O1", STRESS / f"{name}.c", STRESS / "mix.c", *flags, "-lresolv")
+
+
+def check_flat(samples: list[Sample], lookups: int, long: bool, record: Record, title: str) -> None:
+    """The first two periods load what is loaded once."""
+    first, *later = samples[2:]
+    print(*samples, sep="\n")
+    if long:
+        record(title, f"{len(samples) * lookups} lookups, from {first} to {later[-1]}")
+    assert first.full_heap > first.empty_heap + 4 * HEAP_SLACK
+    for sample in later:
+        assert sample.descriptors == first.descriptors
+        assert sample.full_heap <= first.full_heap + FULL_SLACK
+        assert sample.resident <= first.resident + RESIDENT_SLACK
+    assert min(sample.empty_heap for sample in later[-2:]) <= first.empty_heap + HEAP_SLACK
+
+
+def test_the_library(
+    world: World, builder: Builder, size: tuple[int, int], long: bool, record_property: Record
+) -> None:
+    # The blocks and the threads' stacks that glibc keeps for later would count as in use.
+    tunables = "glibc.malloc.tcache_count=0:glibc.pthread.stack_cache_size=0"
+    variables = world.bed.activate(Via.PRELOAD) | {"GLIBC_TUNABLES": tunables}
+    command = [build(builder, world.bed.prefix, "soak"), *map(str, size)]
+    output = output_of("env", *(f"{name}={value}" for name, value in variables.items()), *command)
+    samples = [Sample(*map(int, line.split())) for line in output.splitlines()]
+    check_flat(samples, size[1], long, record_property, "The library")
+
+
+def test_the_listener(
+    world: World,
+    builder: Builder,
+    serve: Serve,
+    size: tuple[int, int],
+    long: bool,
+    record_property: Record,
+) -> None:
+    program, (periods, lookups) = build(builder, world.bed.prefix, "queries"), size
+    listener, samples = serve(), []
+    for period in range(periods):
+        output_of(program, LISTENER, str(period * lookups), str(lookups))
+        assert listener.reaches("now.connections", 0) and listener.reaches("now.pending", 0)
+        full = listener.counters()["now.heap"]
+        listener.reload()
+        status = listener.status()
+        descriptors = len(os.listdir(f"/proc/{status['Pid'][0]}/fd"))
+        resident = int(status["VmRSS"][0]) * 1024
+        samples.append(Sample(full, listener.counters()["now.heap"], resident, descriptors))
+    check_flat(samples, lookups, long, record_property, "The listener")

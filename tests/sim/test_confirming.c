@@ -1,4 +1,5 @@
 /* What does not confirm a suspect reply, and what is worth waiting for instead. */
+#include "meter.h"
 #include "scenario.h"
 
 enum { PATIENCE = 200 };
@@ -199,4 +200,61 @@ SCENARIO(confirming, wrong_cookies_are_no_witnesses_for_a_suspect_that_could_be_
 	advance(ROUND_TRIP);
 	deliver(forgery_with(spoil_cookie, datagram(2)));
 	expect_none(finish(call), REASON_UNCONFIRMED);
+}
+
+SCENARIO(confirming, silence_removes_no_subnet_that_the_zone_is_known_to_use)
+{
+	configure(.conf = "client-subnet 192.0.2.0/24");
+	tamper_all(tailor);
+	for (unsigned i = 0; i < 4; i++)
+		resolve(format("host%u.any.plain.example", i));
+	finish(start_unanswered(PLAIN));
+	cr_assert_gt(queries(.name = PLAIN), 2);
+	expect_eq(last_query(.name = PLAIN)->subnet.prefix, 24);
+}
+
+static bool options_are_still_sent(void)
+{
+	start(OTHER);
+	return last_query(.name = OTHER)->cookie.size;
+}
+
+SCENARIO(confirming, late_reply_to_a_plain_query_does_not_blame_the_options)
+{
+	struct call *call = start_unanswered(PLAIN);
+
+	advance(3 * FIRST_RETRY + FIRST_RETRY + 1);
+	expect_eq(datagram(3)->cookie.size, 0);
+	deliver(honest(datagram(3)));
+	expect_true(call, REASON_UNSIGNED_DELEGATION);
+	cr_assert(options_are_still_sent());
+}
+
+SCENARIO(confirming, formerr_teaches_nothing_if_that_query_also_got_an_answer)
+{
+	struct call *call;
+
+	warm_up("signed.example");
+	call = start_unanswered(SIGNED);
+	deliver(edited(nth_query(1, .name = SIGNED), formerr));
+	deliver(edited(nth_query(1, .name = SIGNED), forge));
+	expect_eq(nth_query(2, .name = SIGNED)->cookie.size, 0);
+	deliver(honest(nth_query(2, .name = SIGNED)));
+	expect_true(call, REASON_VALIDATED);
+	cr_assert(options_are_still_sent());
+}
+
+SCENARIO(confirming, reply_that_cannot_be_judged_does_not_cancel_the_retries)
+{
+	struct call *call;
+
+	warm_up("signed.example");
+	resolve(SIGNED, .type = TYPE_DS);
+	call = start_unanswered(SIGNED);
+	deliver(edited(last_query(.name = SIGNED), forge));
+	stop_tampering();
+	meter = (struct meter){ .failing = 1 };
+	deliver(honest(last_query(.name = SIGNED, .over = TCP)));
+	expect_waiting(call);
+	expect_true(finish(call), REASON_VALIDATED);
 }

@@ -42,9 +42,14 @@ static bool is_signed(struct name name)
 	return tree_zone_of(name)->signing != UNSIGNED;
 }
 
+/* The letter case of an alias's target is not signed (RFC 4034 6.2). */
 static bool same_data(const struct record *a, const struct record *b)
 {
-	return record_is(a, b->owner, b->type) && bytes_equal(a->rdata, b->rdata);
+	const bool alias = a->type == TYPE_CNAME || a->type == TYPE_DNAME;
+
+	return record_is(a, b->owner, b->type) &&
+	       (alias ? name_equal(record_target(a), record_target(b))
+		      : bytes_equal(a->rdata, b->rdata));
 }
 
 static bool is_among(const struct record *record, struct records records)

@@ -310,7 +310,7 @@ SCENARIO(validation, failure_of_any_check_or_hash_is_no_verdict)
 		for (unsigned failing = 1; failing <= operations; failing++) {
 			enum reason reason;
 
-			configure_defaults();
+			configure(.conf = "validation-retries 0");
 			meter = (struct meter){ .failing = failing };
 			reason = resolve(names[i])->answer->reason;
 			/* Not every guess turns out to be needed. */

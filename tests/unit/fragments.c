@@ -379,3 +379,9 @@ Test(fragments, what_the_opt_record_says_must_agree_too)
 	}
 	start_afresh();
 }
+
+Test(fragments, where_none_are_allowed_option_zero_marks_none)
+{
+	query->fragment_code = 0;
+	cr_assert_eq(add(piece(1, 1)), FRAGMENT_ABSENT);
+}

@@ -195,3 +195,10 @@ Test(knowledge, no_cookie_for_a_local_name_excuses_none_for_others)
 	upstream_learn_quirk(&teacher, 0, true, QUIRK_OMITS_COOKIE, NOW);
 	cr_assert(upstream_manners(&teacher, 0, false, first_cookie, NOW).sends_cookies);
 }
+
+Test(knowledge, a_server_that_was_down_starts_afresh)
+{
+	upstream_overtaken(&teacher, 0, NOW, NOW + 5000);
+	cr_assert(health_of(&teacher, 0, NOW + 5000).down);
+	cr_assert_eq(health_of(&teacher, 0, NOW + 5000 + RECHECK_MS).silence, 0);
+}

@@ -188,3 +188,15 @@ Test(links, a_denial_lasts_as_its_own_soa_says_and_an_hour_at_most)
 	cr_assert_eq(lifetime_of_denial("a.example", signed_by(&zone, nsec)), 0);
 	cr_assert_eq(lifetime_of_denial("a.lan", RECORDS(soa_with_minimum("org", 10))), 0);
 }
+
+Test(links, a_message_is_paid_for_by_its_size)
+{
+	const struct record host = address_of("nas.lan", 1);
+
+	bench->budget.work = COST_CHECK;
+	ASSERT_REASON(judge_data("nas.lan", TYPE_A, RECORDS(host))->reason, REASON_PRIVATE_NAME);
+	ASSERT_REASON(judge_data("nas.lan", TYPE_A,
+				 RECORDS(host, record_of("lan", TYPE_TXT, zeros(60000))))
+			      ->reason,
+		      REASON_TOO_MUCH_WORK);
+}

@@ -191,10 +191,13 @@ Test(signature, sha1_and_short_keys_need_the_legacy_setting)
 	ASSERT_REASON(verify_with(RECORDS(weak.dnskey), by_weak), REASON_VALIDATED);
 }
 
-Test(signature, one_for_another_type_is_none)
+Test(signature, one_for_another_type_or_owner_is_none)
 {
 	const struct record text = record_of("www.example", TYPE_TXT, hex("00"));
+	const struct record rrsig = rrsig_by(&key, host);
 
+	ASSERT_REASON(verify(RECORDS(host, spoilt(rrsig), renamed(rrsig, "ftp.example"))),
+		      REASON_BAD_SIGNATURE);
 	ASSERT_REASON(verify(RECORDS(host, rrsig_by(&key, text))), REASON_SIGNATURE_MISSING);
 }
 

@@ -110,6 +110,7 @@ stubborn_LDADD = libserve.a libapi.a libcore.a liblinked.a $(tls_libs) $(CRYPTO_
 endif
 
 include packaging.am
+include tests/coverage.am
 
 .PHONY: bench
 bench:

@@ -39,7 +39,9 @@ def only(findings: list[dict[str, str]], level: str, topic: str) -> dict[str, st
 
 
 def setting_in(finding: dict[str, str]) -> str:
-    return re.findall(r"`(.*?)`", finding["fix"])[-1].replace("ADDRESS", SPARE_RELAY)
+    """The tests of TLS follow the advice for that."""
+    lines = [line for line in re.findall(r"`(.*?)`", finding["fix"]) if "tls://" not in line]
+    return lines[-1].replace("ADDRESS", SPARE_RELAY)
 
 
 def test_a_sound_host(bed: Bed) -> None:

@@ -297,8 +297,9 @@ bool fuzz_config(struct bytes input)
 	deep |= try_anchors(text);
 	deep |= try_tables(text);
 	try_aliases(text);
-	try_nsswitch_edit(text, LINE_ENABLE);
-	try_nsswitch_edit(text, LINE_ENABLE_STRICT);
+	/* The editor gets the file untidied. */
+	try_nsswitch_edit(string_from(input), LINE_ENABLE);
+	try_nsswitch_edit(string_from(input), LINE_ENABLE_STRICT);
 	memory_free(text);
 	return deep;
 }

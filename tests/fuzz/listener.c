@@ -16,7 +16,7 @@ struct visitor {
 	struct house_rules rules;
 	bool admitted;
 	struct cookie cookie; /* the last that it was given */
-	bool was_answered;
+	bool shows_cookie, was_answered;
 };
 
 struct delivery {
@@ -38,14 +38,15 @@ static void take_datagram(void *context, struct bytes datagram)
 }
 
 static void check_datagrams(const struct visitor *visitor, const struct petition *petition,
-			    struct bytes wire, size_t records, bool has_cookie)
+			    struct bytes wire, size_t records)
 {
 	struct delivery delivery = { petition, 0, 0 };
 	const enum fitting fitting = fit_reply(petition, &visitor->address, wire,
 					       (struct datagram_sink){ take_datagram, &delivery });
 
 	cr_assert_eq(delivery.records, fitting == FITTING_TRUNCATED ? 0 : records);
-	cr_assert(delivery.datagrams == 1 || (fitting == FITTING_FRAGMENTS && has_cookie),
+	cr_assert(delivery.datagrams == 1 ||
+			  (fitting == FITTING_FRAGMENTS && visitor->shows_cookie),
 		  "%u datagrams", delivery.datagrams);
 }
 
@@ -79,12 +80,13 @@ static void check_reply(struct bytes query, const struct message *reply,
 }
 
 /* No fuzzer could guess a server cookie, so this mark stands for the last one given. */
-static struct bytes with_cookie(const struct visitor *visitor, struct bytes query)
+static struct bytes with_cookie(struct visitor *visitor, struct bytes query)
 {
 	static const char mark[] = "the cookie that was sent";
 	const struct bytes copy = arena_copy(query);
 	void *place = memmem(copy.data, copy.size, mark, sizeof mark - 1);
 
+	visitor->shows_cookie = place && visitor->cookie.size;
 	if (place)
 		memcpy(place, visitor->cookie.bytes, visitor->cookie.size);
 	return copy;
@@ -110,7 +112,7 @@ static void answer_query(struct visitor *visitor, struct bytes query, int64_t da
 	check_reply(query, reply, answer);
 	if (!visitor->admitted)
 		cr_assert(reply->rcode == RCODE_REFUSED && wire.size <= query.size + 6);
-	check_datagrams(visitor, &petition, wire, reply->count, visitor->cookie.size);
+	check_datagrams(visitor, &petition, wire, reply->count);
 	if (petition.cookie.size)
 		visitor->cookie = petition.cookie;
 	visitor->was_answered |= reply->count > 0;

@@ -23,7 +23,10 @@ enum {
 	MAX_OUTSTANDING = 2,
 };
 
-/* A test that starts with the tree, one server and default settings, and must leak nothing. */
+/*
+ * A test that starts with the tree, one server and default settings, and must leak nothing. Give no
+ * other test another timeout: Criterion's runner leaks when they differ, which fails the run.
+ */
 #define SCENARIO(suite, name)                                                                      \
 	static void suite##_##name(void);                                                          \
 	Test(suite, name, .timeout = 300)                                                          \

@@ -289,12 +289,12 @@ static void check_shard(unsigned shard)
 		   seen.junk && seen.at_query_limit));
 }
 
-Test(properties, hold_for_half_of_the_seeds, .timeout = 86400)
+Test(properties, hold_for_half_of_the_seeds)
 {
 	check_shard(0);
 }
 
-Test(properties, hold_for_the_other_half, .timeout = 86400)
+Test(properties, hold_for_the_other_half)
 {
 	check_shard(1);
 }

@@ -74,8 +74,8 @@ static void accept_agreement(struct exchange *exchange, unsigned server, uint64_
 {
 	for (struct reply *first = exchange->replies; first; first = first->next) {
 		for (struct reply *second = first->next; second; second = second->next) {
-			if (!can_testify(first, server) || !can_testify(second, server) ||
-			    first->attempt == second->attempt ||
+			if (second->compared || !can_testify(first, server) ||
+			    !can_testify(second, server) || first->attempt == second->attempt ||
 			    !message_agrees(first->offer.message, second->offer.message))
 				continue;
 			settle_doubts(second->attempt, first->doubts & second->doubts, now);
@@ -87,6 +87,9 @@ static void accept_agreement(struct exchange *exchange, unsigned server, uint64_
 			return;
 		}
 	}
+	/* Large replies are slow to compare, and any datagram brings us here again. */
+	for (struct reply *reply = exchange->replies; reply; reply = reply->next)
+		reply->compared |= can_testify(reply, server);
 }
 
 static void run_server(struct exchange *exchange, unsigned server, uint64_t now)

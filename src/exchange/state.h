@@ -44,7 +44,8 @@ struct reply {
 	struct attempt *attempt;
 	enum reply_state state;
 	unsigned doubts;
-	bool untaken; /* by exchange_take_offer */
+	bool untaken;  /* by exchange_take_offer */
+	bool compared; /* with every earlier suspect, and none agreed */
 	uint64_t deferred_until;
 };
 

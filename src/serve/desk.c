@@ -17,8 +17,7 @@ struct order {
 	struct client client;
 	struct petition petition;
 	uint64_t arrived;
-	unsigned share;
-	bool pending;
+	struct share *share; /* NULL unless it is pending */
 };
 
 static const struct ruling overloaded = { RCODE_REFUSED, 0, "too many queries are pending" },
@@ -51,8 +50,10 @@ static void renew_secret(struct desk *desk, uint64_t now)
 
 static void discard(struct order *order)
 {
-	order->desk->pending -= order->pending;
-	order->desk->shares[order->share] -= order->pending;
+	if (order->share) {
+		order->desk->pending--;
+		order->share->count--;
+	}
 	job_clear(&order->job);
 	memory_free(order);
 }
@@ -91,7 +92,7 @@ static void answer(struct order *order, uint64_t now)
 	const enum reason reason = outcome->answers[0]->reason;
 
 	counters_add_verdict(reason_verdict(reason));
-	if (!order->pending && !reason_fails(reason))
+	if (!order->share && !reason_fails(reason))
 		counters_add(COUNT_HITS);
 	order->client.reply(
 		&order->client, &order->petition,
@@ -99,24 +100,36 @@ static void answer(struct order *order, uint64_t now)
 	discard(order);
 }
 
-/* The host's own programs all have one address, so only their ports tell them apart. */
-static unsigned share_of(const struct desk *desk, const union endpoint *client)
+/* The client's own share, or a free one. Two clients in one would be refused for each other. */
+static struct share *share_of(struct desk *desk, const struct client *client)
 {
-	const uint64_t port = endpoint_is_loopback(client) ? endpoint_port(client) : 0;
+	uint64_t identity = hash_bytes(desk->seed, endpoint_address(&client->address));
+	struct share *vacant = desk->shares;
 
-	return hash_bytes(hash_word(desk->seed, port), endpoint_address(client)) % SHARES;
+	/* The host's own programs all have one address, so only their sockets tell them apart. */
+	if (endpoint_is_loopback(&client->address))
+		identity = hash_word(hash_word(identity, endpoint_port(&client->address)),
+				     (uintptr_t)client->way);
+	for (size_t i = 0; i < COUNT_OF(desk->shares); i++)
+		if (desk->shares[i].client == identity)
+			return &desk->shares[i];
+	while (vacant->count)
+		vacant++;
+	vacant->client = identity;
+	return vacant;
 }
 
 /* The oldest query of the greediest client, or else one that has had its chance. May be NULL. */
-static struct order *who_gives_way(const struct desk *desk, unsigned newcomer, uint64_t now)
+static struct order *who_gives_way(const struct desk *desk, const struct share *newcomer,
+				   uint64_t now)
 {
 	struct order *order = (struct order *)desk->loop.running.first;
-	unsigned greediest = 0;
+	const struct share *greediest = desk->shares;
 
-	for (unsigned i = 1; i < SHARES; i++)
-		if (desk->shares[i] > desk->shares[greediest])
-			greediest = i;
-	if (desk->shares[greediest] <= desk->shares[newcomer] + 1)
+	for (size_t i = 1; i < COUNT_OF(desk->shares); i++)
+		if (desk->shares[i].count > greediest->count)
+			greediest = &desk->shares[i];
+	if (greediest->count <= newcomer->count + 1)
 		return order && now >= order->arrived + PENDING_PATIENCE ? order : NULL;
 	while (order && order->share != greediest)
 		order = (struct order *)order->job.next;
@@ -137,8 +150,7 @@ static struct order *place_order(struct desk *desk, const struct client *client,
 	order->client = *client;
 	order->petition = *petition;
 	order->arrived = now.ms;
-	order->share = 0;
-	order->pending = false;
+	order->share = NULL;
 	return order;
 }
 
@@ -154,7 +166,7 @@ static bool make_room(struct desk *desk, const struct client *client,
 	}
 	if (order)
 		discard(order);
-	order = who_gives_way(desk, share_of(desk, &client->address), now.ms);
+	order = who_gives_way(desk, share_of(desk, client), now.ms);
 	if (order)
 		turn_away(order, &overloaded);
 	else
@@ -176,10 +188,9 @@ static void look_up(struct desk *desk, const struct client *client, const struct
 	} else if (job_run(&order->job, now)) {
 		answer(order, now.ms);
 	} else {
-		order->pending = true;
-		order->share = share_of(desk, &client->address);
+		order->share = share_of(desk, client);
+		order->share->count++;
 		desk->pending++;
-		desk->shares[order->share]++;
 	}
 }
 

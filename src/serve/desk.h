@@ -18,14 +18,18 @@ struct client {
 	} asked;
 };
 
-enum { SHARES = 256 };
+/* One client's pending queries. Free while it has none. */
+struct share {
+	uint64_t client;
+	unsigned count;
+};
 
 struct desk {
 	struct loop loop;
 	struct house_rules rules;
 	uint64_t secret_expires, seed;
 	unsigned pending, pending_max;
-	uint16_t shares[SHARES]; /* pending queries, by a hash of the client */
+	struct share shares[PENDING_MAX + 1]; /* so that one is always free */
 	uint8_t buffer[MESSAGE_MAX];
 };
 

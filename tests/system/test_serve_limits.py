@@ -173,18 +173,12 @@ def test_1024_pending_queries(black_hole: None, listener: Listener) -> None:
     assert data(line.receive()) == [GENUINE]
 
 
-def test_the_client_with_most_gives_way(black_hole: None, serve: Serve) -> None:
-    def modest_client_is_spared() -> bool:
-        listener, modest, greedy = serve(), Line(), Line()
-        fill(modest, range(1))
-        fill(greedy, range(1, 1024))
-        served = data(ask(SIGNED)) == [GENUINE]
-        spared = served and modest.is_quiet() and greedy.receive().id == 1
-        listener.stop()
-        return spared
-
-    # Clients are told apart by a seeded hash, so once in a hundred starts two count as one.
-    assert any(modest_client_is_spared() for _ in range(4))
+def test_the_client_with_most_gives_way(black_hole: None, listener: Listener) -> None:
+    modest, greedy = Line(), Line()
+    fill(modest, range(1))
+    fill(greedy, range(1, 1024))
+    assert data(ask(SIGNED)) == [GENUINE]
+    assert modest.is_quiet() and greedy.receive().id == 1
 
 
 def test_256_connections(listener: Listener) -> None:
@@ -285,9 +279,18 @@ def test_with_few_descriptors_fewer_queries_are_pending(black_hole: None, serve:
         greedy.send(*held(range(start, start + 64)))
         assert listener.reaches("queries", start + 64)
     assert listener.counters()["now.pending"] == 88 and "88" in listener.said()
-    # By now the greedy client's queries may give way even if the two count as one.
-    time.sleep(1)
     assert data(ask(SIGNED)) == data(ask(PLAIN, tcp=True)) == [GENUINE]
+
+
+def test_no_client_is_taken_for_a_greedy_one(black_hole: None, listener: Listener) -> None:
+    greedy = [Line() for _ in range(64)]
+    for number, line in enumerate(greedy):
+        fill(line, range(16 * number, 16 * number + 16))
+    assert listener.counters()["now.pending"] == 1024
+    modest = [Line() for _ in range(48)]
+    for number, line in enumerate(modest):
+        fill(line, range(1024 + number, 1025 + number))
+    assert listener.counters()["overload"] == len(modest)
 
 
 def test_out_of_descriptors_a_new_connection_still_gets_in(serve: Serve) -> None:

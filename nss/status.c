@@ -9,10 +9,8 @@
 
 static bool line_falls_through(const struct nsswitch *line, enum service_result result)
 {
-	size_t i = 0;
+	size_t i = nsswitch_find(line, service_is_stubborn);
 
-	while (i < line->count && strcmp(line->services[i].name, "stubborn") != 0)
-		i++;
 	if (i == line->count || line->services[i].returns[result])
 		return false;
 	while (++i < line->count)
@@ -39,8 +37,7 @@ enum nss_status status_of_failure(enum host_status status, int *errnop, int *h_e
 {
 	const bool settled =
 		status == HOST_NO_NAME || status == HOST_NO_DATA || status == HOST_REJECTED;
-	/* RETURN stops the line whatever its actions, but blurs the error in some of glibc's paths.
-	 */
+	/* RETURN stops the line whatever its actions, but blurs the error in some glibc paths. */
 	const bool force = would_fall_through(settled ? SERVICE_NOTFOUND : SERVICE_TRYAGAIN);
 
 	/* A shortage may pass, like an outage. */

@@ -5,6 +5,8 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "cli/checks.h"
+#include "cli/exact_file.h"
+#include "cli/hosts_line.h"
 #include "config/nsswitch.h"
 #include "os/file.h"
 
@@ -42,11 +44,6 @@ static void warn(struct findings *findings, struct words text, struct words fix)
 	findings_add(findings, TONE_WARNING, "nsswitch", text, fix);
 }
 
-static bool is_ours(const struct service *service)
-{
-	return !strcmp(service->name, "stubborn");
-}
-
 /* These take any name to a server, unlike `files`, `myhostname` or `mdns4_minimal`. */
 static bool asks_network(const struct service *service)
 {
@@ -65,14 +62,15 @@ static void check_neighbours(struct findings *findings, const struct nsswitch *l
 	const struct service *end = line->services + line->count;
 
 	for (const struct service *other = line->services; other < end; other++) {
-		if (is_ours(other) || service_is_plain_dns(other))
+		if (service_is_stubborn(other) || service_is_plain_dns(other))
 			continue;
 		if (other < place && asks_network(other))
 			warn(findings,
 			     words_format("`%s` is asked before Stubborn, and answers unvalidated",
 					  other->name),
 			     words_format("take it off the hosts line, unless you trust it"));
-		else if (other > place && (!is_ours(place) || place->returns[SERVICE_NOTFOUND]))
+		else if (other > place &&
+			 (!service_is_stubborn(place) || place->returns[SERVICE_NOTFOUND]))
 			warn(findings,
 			     words_format("`%s` is not asked while Stubborn comes before it",
 					  other->name),
@@ -80,26 +78,30 @@ static void check_neighbours(struct findings *findings, const struct nsswitch *l
 	}
 }
 
-static void check_line(struct findings *findings, const struct nsswitch *line)
+/* `line` is what glibc reads, and `meant` what a person would. */
+static void check_line(struct findings *findings, const struct nsswitch *line,
+		       const struct nsswitch *meant)
 {
-	const struct service *end = line->services + line->count, *ours = line->services,
-			     *ahead = NULL;
+	const size_t ours = nsswitch_find(line, service_is_stubborn),
+		     theirs = nsswitch_find(line, service_is_plain_dns);
 
-	for (; ours < end && !is_ours(ours); ours++)
-		if (!ahead && service_is_plain_dns(ours))
-			ahead = ours;
-	if (ours == end)
+	if (ours == line->count && nsswitch_find(meant, service_is_stubborn) < meant->count)
+		warn(findings,
+		     words_format("glibc skips the hosts line, since it follows a byte-order mark "
+				  "or a newline is missing"),
+		     words_format("run `stubborn enable`"));
+	else if (ours == line->count)
 		warn(findings, words_format("Stubborn is not on the hosts line"),
 		     words_format("run `stubborn enable`"));
-	else if (ahead)
+	else if (theirs < ours)
 		warn(findings,
 		     words_format("`%s` comes first on the hosts line, and answers unvalidated",
-				  ahead->name),
+				  line->services[theirs].name),
 		     words_format("run `stubborn enable`"));
 	else
 		findings_add(findings, TONE_GOOD, "nsswitch",
 			     words_format("Stubborn is on the hosts line"), NO_FIX);
-	check_neighbours(findings, line, ahead ? ahead : ours);
+	check_neighbours(findings, line, line->services + (theirs < ours ? theirs : ours));
 }
 
 /* NULL if it cannot be read. The library then goes on without it, so UTF-16 deserves a word. */
@@ -190,12 +192,15 @@ static void check_hosts(struct findings *findings)
 
 void check_nsswitch(struct findings *findings)
 {
+	static char exact[EXACT_FILE_MAX];
 	char *text = read_text(findings, NSSWITCH_PATH);
-	struct nsswitch line;
+	struct nsswitch line, meant;
+	struct stat status;
 
-	nsswitch_parse(&line, text);
+	nsswitch_parse(&meant, text);
 	memory_free(text);
-	check_line(findings, &line);
+	hosts_line_in_effect(exact_file_read(NSSWITCH_PATH, exact, &status) ? "" : exact, &line);
+	check_line(findings, &line, &meant);
 	check_nscd(findings);
 	check_hosts(findings);
 	memory_free(read_text(findings, "/etc/gai.conf"));

@@ -1,6 +1,5 @@
 /* stubborn enable, and stubborn disable */
 #include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -8,51 +7,12 @@
 
 #include "cli/checks.h"
 #include "cli/commands.h"
+#include "cli/exact_file.h"
 #include "cli/hosts_line.h"
 #include "cli/options.h"
 #include "config/nsswitch.h"
 
-enum { FILE_MAX = 1024 * 1024 };
-
-static char before[FILE_MAX], after[FILE_MAX + HOSTS_LINE_GROWTH_MAX];
-
-/* Not through file_read, which tidies: comments must stay byte for byte. */
-static int read_exactly(const char *path, struct stat *status)
-{
-	FILE *file = fopen(path, "re");
-	size_t size;
-	int error;
-
-	*status = (struct stat){ .st_mode = 0644, .st_uid = geteuid(), .st_gid = getegid() };
-	if (!file)
-		return errno == ENOENT ? 0 : errno;
-	size = fread(before, 1, sizeof before - 1, file);
-	error = ferror(file) || fstat(fileno(file), status) ? errno : 0;
-	if (!error && (!feof(file) || strlen(before) != size))
-		error = feof(file) ? EILSEQ : EFBIG;
-	fclose(file);
-	return error;
-}
-
-/* Readers see the old file or the new, also after a crash. */
-static int replace(const char *path, const struct stat *like)
-{
-	struct words draft = words_format("%s.XXXXXX", path);
-	const int fd = mkostemp(draft.text, O_CLOEXEC);
-	const size_t size = strlen(after);
-	int error = 0;
-
-	if (fd < 0)
-		return errno;
-	errno = ENOSPC; /* for a short write */
-	if (write(fd, after, size) != (ssize_t)size || fchown(fd, like->st_uid, like->st_gid) ||
-	    fchmod(fd, like->st_mode & 07777) || fsync(fd) || rename(draft.text, path)) {
-		error = errno;
-		unlink(draft.text);
-	}
-	close(fd);
-	return error;
-}
+static char before[EXACT_FILE_MAX], after[EXACT_FILE_MAX + HOSTS_LINE_GROWTH_MAX];
 
 static void show_line(char sign, const char *file)
 {
@@ -98,10 +58,11 @@ static void warn_about_new_line(void)
 
 static enum status cannot_change(const char *path, int error)
 {
-	const char *cause = error == EILSEQ ? "it is in UTF-16, or not text"
-			    : error == EFBIG
-				    ? "it is too long, or its hosts line is too long or faulty"
-				    : strerror(error);
+	const char *cause =
+		error == EILSEQ  ? "it is in UTF-16, or not text"
+		: error == EFBIG ? "it is too long, or its hosts line is too long, is faulty, or "
+				   "names `dns` or `resolve` in a comment, which glibc obeys"
+				 : strerror(error);
 
 	fprintf(stderr, "stubborn: cannot change %s: %s%s\n", path, cause,
 		error == EACCES && geteuid() ? "; run this as root" : "");
@@ -113,7 +74,7 @@ static enum status edit_file(const char *path, enum line_edit edit, bool dry_run
 	struct text text = text_over(after, sizeof after);
 	const bool enabling = edit != LINE_DISABLE;
 	struct stat status;
-	int error = read_exactly(path, &status);
+	int error = exact_file_read(path, before, &status);
 
 	if (error || !hosts_line_edit(before, edit, &text))
 		return cannot_change(path, error ? error : EFBIG);
@@ -127,7 +88,7 @@ static enum status edit_file(const char *path, enum line_edit edit, bool dry_run
 		return STATUS_REFUSED;
 	if (dry_run)
 		return STATUS_ANSWER;
-	error = replace(path, &status);
+	error = exact_file_replace(path, after, &status);
 	if (error)
 		return cannot_change(path, error);
 	show_change("Changed");

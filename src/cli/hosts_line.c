@@ -1,8 +1,8 @@
 #include "cli/hosts_line.h"
 
 #include "base/memory.h"
-#include "config/nsswitch.h"
 
+#define BLANKS NSSWITCH_BLANKS
 #define OURS "stubborn [!UNAVAIL=return]"
 
 /* Stands above the line, where what is left on it does not tell what was there. */
@@ -18,9 +18,9 @@ struct bytes hosts_line_find(const char *file)
 	struct bytes found = { NULL, 0 };
 
 	for (const char *line = file; *line; line += *line == '\n') {
-		const char *word = line + strspn(line, " \t");
+		const char *word = line + strspn(line, BLANKS);
 
-		if (!strncmp(word, "hosts", 5) && word[5] && strchr(": \t", word[5]))
+		if (!strncmp(word, "hosts", 5) && word[5] && strchr(BLANKS ":", word[5]))
 			found = bytes_of(line, strcspn(line, "\r\n"));
 		line += strcspn(line, "\n");
 	}
@@ -32,11 +32,11 @@ static bool take_item(const char **at, struct item *item)
 	const char *after;
 
 	item->start = *at;
-	item->name = *at + strspn(*at, " \t");
-	item->end = item->name + strcspn(item->name, " \t\r\n#[");
+	item->name = *at + strspn(*at, BLANKS);
+	item->end = item->name + strcspn(item->name, BLANKS "\r\n#[");
 	if (item->end == item->name)
 		return false;
-	after = item->end + strspn(item->end, " \t");
+	after = item->end + strspn(item->end, BLANKS);
 	if (*after == '[') {
 		item->end = after + strcspn(after, "]\r\n#");
 		item->end += *item->end == ']';
@@ -47,7 +47,7 @@ static bool take_item(const char **at, struct item *item)
 
 static bool is(const struct item *item, const char *name)
 {
-	return strcspn(item->name, " \t\r\n#[") == strlen(name) &&
+	return strcspn(item->name, BLANKS "\r\n#[") == strlen(name) &&
 	       !strncmp(item->name, name, strlen(name));
 }
 
@@ -191,17 +191,27 @@ static struct services without_ours(struct services now, struct bytes note)
 	return edited(now.text, LINE_DISABLE);
 }
 
-static void edit_line(const char *file, const char *line, enum line_edit edit, struct text *out)
+/* glibc skips any number of colons. The blanks after the last belong to the first service. */
+static const char *services_start(const char *line)
 {
-	const char *start = strstr(line, "hosts") + 5, *colon = start + strspn(start, " \t");
-	const char *end = start = *colon == ':' ? colon + 1 : start;
+	const char *start = strstr(line, "hosts") + 5;
+
+	while (start[strspn(start, BLANKS)] == ':')
+		start += strspn(start, BLANKS) + 1;
+	return start;
+}
+
+/* False if more than a comment follows: a second bracket could end up with another service. */
+static bool edit_line(const char *file, const char *line, enum line_edit edit, struct text *out)
+{
+	const char *start = services_start(line), *end = start;
 	const struct bytes note = find_note(file, line);
 	const struct services now = take_services(&end), original = without_ours(now, note),
 			      next = edit == LINE_DISABLE ? original : edited(now.text, edit);
 
 	if (edit != LINE_DISABLE && same(next, now)) {
 		text_add(out, file);
-		return;
+		return true;
 	}
 	copy(out, file, (const char *)note.data);
 	copy(out, (const char *)note.data + note.size, line);
@@ -213,23 +223,32 @@ static void edit_line(const char *file, const char *line, enum line_edit edit, s
 	copy(out, line, start);
 	text_add(out, next.text);
 	text_add(out, end);
+	return strchr("#\n", end[strspn(end, BLANKS "\r")]);
+}
+
+void hosts_line_in_effect(const char *file, struct nsswitch *out)
+{
+	const char *last_end = strrchr(file, '\n');
+	char *text = last_end ? memory_copy_string(file) : NULL;
+
+	if (text)
+		text[last_end - file] = '\0';
+	nsswitch_parse(out, text);
+	memory_free(text);
 }
 
 /* On a faulty line, ours may have landed inside a bracket, past a fault, or after `dns`. */
 static bool takes_effect(const char *file, enum line_edit edit)
 {
-	char *text = memory_copy_string(file);
-	struct nsswitch parsed;
-	bool reached = false;
+	struct nsswitch line;
+	size_t ours, theirs;
 
-	nsswitch_parse(&parsed, text);
-	memory_free(text);
-	for (size_t i = 0; i < parsed.count; i++) {
-		if (service_is_plain_dns(&parsed.services[i]) && (!reached || edit != LINE_ENABLE))
-			return false;
-		reached |= !strcmp(parsed.services[i].name, "stubborn");
-	}
-	return reached;
+	hosts_line_in_effect(file, &line);
+	ours = nsswitch_find(&line, service_is_stubborn);
+	theirs = nsswitch_find(&line, service_is_plain_dns);
+	if (edit == LINE_DISABLE)
+		return ours == line.count;
+	return ours < theirs && (edit == LINE_ENABLE || theirs == line.count);
 }
 
 bool hosts_line_edit(const char *file, enum line_edit edit, struct text *out)
@@ -239,12 +258,15 @@ bool hosts_line_edit(const char *file, enum line_edit edit, struct text *out)
 	if (line.size > HOSTS_LINE_MAX)
 		return false;
 	if (line.size) {
-		edit_line(file, (const char *)line.data, edit, out);
-		return edit == LINE_DISABLE || takes_effect(out->data, edit);
+		const bool sound = edit_line(file, (const char *)line.data, edit, out);
+
+		if (edit != LINE_DISABLE && !strchr((const char *)line.data, '\n'))
+			text_char(out, '\n');
+		return (sound || edit == LINE_DISABLE) && takes_effect(out->data, edit);
 	}
 	text_add(out, file);
 	if (edit == LINE_DISABLE)
-		return true;
+		return takes_effect(file, edit);
 	/* Without a line, glibc uses `files dns`. */
 	text_add(out, *file && file[strlen(file) - 1] != '\n' ? "\nhosts:" : "hosts:");
 	text_add(out, edited(" files dns", edit).text);

@@ -3,6 +3,7 @@
 #define STUBBORN_CLI_HOSTS_LINE_H
 
 #include "base/text.h"
+#include "config/nsswitch.h"
 
 enum { HOSTS_LINE_MAX = 4096, HOSTS_LINE_GROWTH_MAX = HOSTS_LINE_MAX + 128 };
 
@@ -14,10 +15,13 @@ enum line_edit {
 
 /*
  * Writes the whole new file. Disabling puts `dns` on a line that lacks it; where that would not
- * restore the line, enabling keeps the old services in a comment. False if the line is too long,
- * or so faulty that enabling would not take effect.
+ * restore the line, enabling keeps the old services in a comment. It also ends a line that has no
+ * newline. False if the line is too long, or the edit would not take effect or could not be undone.
  */
 MUST_CHECK bool hosts_line_edit(const char *file, enum line_edit edit, struct text *out);
+
+/* What glibc makes of an untidied file. It skips a last line that has no newline. */
+void hosts_line_in_effect(const char *file, struct nsswitch *out);
 
 /* The line that counts, without its end. Empty if there is none. */
 struct bytes hosts_line_find(const char *file);

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "os/would_block.h"
 
 enum { ICMP_QUOTE_MAX = 512 };
 
@@ -50,13 +51,8 @@ static enum opening start_udp(struct channel *channel, const union endpoint *ser
 static enum opening start_tcp(struct channel *channel, const union endpoint *server,
 			      struct bytes query)
 {
-	channel->size = 2 + query.size;
-	channel->buffer = memory_alloc(channel->size);
-	if (!channel->buffer)
+	if (!frames_put(&channel->stream, query))
 		return OPENING_NO_RESOURCES;
-	channel->buffer[0] = (uint8_t)(query.size >> 8);
-	channel->buffer[1] = (uint8_t)query.size;
-	memcpy(channel->buffer + 2, query.data, query.size);
 	channel->writing = true;
 	if (connect(channel->fd, &server->any, endpoint_size(server)) && errno != EINPROGRESS)
 		return opening_from_errno();
@@ -80,19 +76,14 @@ enum opening channel_open(struct channel *channel, const union endpoint *server,
 	return result;
 }
 
-static void drop_buffer(struct channel *channel)
-{
-	memory_free(channel->buffer);
-	channel->buffer = NULL;
-	channel->size = channel->done = 0;
-}
-
 void channel_close(struct channel *channel)
 {
 	if (channel->fd >= 0)
 		close(channel->fd);
 	channel->fd = -1;
-	drop_buffer(channel);
+	memory_free(channel->datagram);
+	channel->datagram = NULL;
+	frames_clear(&channel->stream);
 }
 
 short channel_interest(const struct channel *channel)
@@ -105,11 +96,11 @@ static bool read_datagram(struct channel *channel, size_t size, int flags, struc
 {
 	ssize_t got;
 
-	drop_buffer(channel);
-	channel->buffer = memory_alloc(size);
-	got = recv(channel->fd, channel->buffer, channel->buffer ? size : 0, flags);
-	*content = bytes_of(channel->buffer, got > 0 ? (size_t)got : 0);
-	return got >= 0 && channel->buffer;
+	memory_free(channel->datagram);
+	channel->datagram = memory_alloc(size);
+	got = recv(channel->fd, channel->datagram, channel->datagram ? size : 0, flags);
+	*content = bytes_of(channel->datagram, got > 0 ? (size_t)got : 0);
+	return got >= 0 && channel->datagram;
 }
 
 static enum arrival receive_udp(struct channel *channel, short ready, struct bytes *content)
@@ -131,54 +122,36 @@ static enum arrival stalled(ssize_t result)
 {
 	if (result < 0)
 		note_shortage_from_errno();
-	return result < 0 && (errno == EAGAIN || errno == EINTR) ? ARRIVAL_NONE : ARRIVAL_CLOSED;
+	return would_block(result) ? ARRIVAL_NONE : ARRIVAL_CLOSED;
 }
 
 static enum arrival write_query(struct channel *channel)
 {
-	ssize_t sent = send(channel->fd, channel->buffer + channel->done,
-			    channel->size - channel->done, MSG_NOSIGNAL);
+	const struct bytes unsent = frames_held(&channel->stream);
+	const ssize_t sent = send(channel->fd, unsent.data, unsent.size, MSG_NOSIGNAL);
 
 	if (sent <= 0)
 		return stalled(sent);
-	channel->done += (size_t)sent;
-	if (channel->done == channel->size) {
-		channel->writing = false;
-		drop_buffer(channel);
-	}
+	frames_drop(&channel->stream, (size_t)sent);
+	channel->writing = (size_t)sent < unsent.size;
 	if (channel->connected)
 		return ARRIVAL_NONE;
 	channel->connected = true;
 	return ARRIVAL_CONNECTED;
 }
 
+/* Reads no further than one message, so that poll announces the next. */
 static enum arrival read_message(struct channel *channel, struct bytes *content)
 {
-	ssize_t got;
+	while (!frames_take(&channel->stream, content)) {
+		const size_t missing = frames_missing(&channel->stream);
+		uint8_t *room = frames_room(&channel->stream, missing);
+		const ssize_t got = room ? recv(channel->fd, room, missing, 0) : 0;
 
-	if (channel->buffer && channel->done == channel->size)
-		drop_buffer(channel);
-	while (!channel->buffer) {
-		got = recv(channel->fd, channel->prefix + channel->done, 2 - channel->done, 0);
 		if (got <= 0)
 			return stalled(got);
-		channel->done += (size_t)got;
-		if (channel->done < 2)
-			continue;
-		channel->done = 0;
-		channel->size = (size_t)channel->prefix[0] << 8 | channel->prefix[1];
-		channel->buffer = memory_alloc(channel->size);
-		if (!channel->buffer)
-			return ARRIVAL_CLOSED;
+		frames_add(&channel->stream, (size_t)got);
 	}
-	while (channel->done < channel->size) {
-		got = recv(channel->fd, channel->buffer + channel->done,
-			   channel->size - channel->done, 0);
-		if (got <= 0)
-			return stalled(got);
-		channel->done += (size_t)got;
-	}
-	*content = bytes_of(channel->buffer, channel->size);
 	return ARRIVAL_MESSAGE;
 }
 

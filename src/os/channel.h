@@ -3,18 +3,16 @@
 #define STUBBORN_OS_CHANNEL_H
 
 #include "os/endpoint.h"
+#include "os/framing.h"
 
 enum transport { TRANSPORT_UDP, TRANSPORT_TCP };
 
 struct channel {
 	int fd;
 	enum transport transport;
-	bool connected;
-	/* The query while TCP writes it, and then each message that is read. */
-	bool writing;
-	uint8_t *buffer;
-	size_t size, done;
-	uint8_t prefix[2];
+	bool connected, writing;
+	struct frames stream; /* TCP: the query while it is written, and then what is read */
+	uint8_t *datagram;    /* UDP: the latest */
 };
 
 enum opening {

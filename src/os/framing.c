@@ -71,6 +71,11 @@ size_t frames_next_size(const struct frames *frames)
 	return reader_u16(&reader);
 }
 
+size_t frames_missing(const struct frames *frames)
+{
+	return PREFIX_SIZE + frames_next_size(frames) - frames_held(frames).size;
+}
+
 bool frames_take(struct frames *frames, struct bytes *message)
 {
 	struct reader reader = reader_over(frames_held(frames));

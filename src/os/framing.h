@@ -24,6 +24,9 @@ void frames_add(struct frames *frames, size_t size);
 /* The length that the next message announces, or 0 if that has not come. */
 size_t frames_next_size(const struct frames *frames);
 
+/* How many more bytes frames_take needs at least, when it has just failed. */
+size_t frames_missing(const struct frames *frames);
+
 /* False until the next message is whole. It lasts until more room is made. */
 MUST_CHECK bool frames_take(struct frames *frames, struct bytes *message);
 

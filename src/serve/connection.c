@@ -1,10 +1,10 @@
 #include "serve/connection.h"
 
-#include <errno.h>
 #include <netinet/tcp.h>
 #include <sys/epoll.h>
 #include <unistd.h>
 
+#include "os/would_block.h"
 #include "serve/limits.h"
 
 static size_t backlog_of(const struct connection *connection)
@@ -53,11 +53,6 @@ void connection_close(struct connection *connection, struct desk *desk)
 	close(connection->fd);
 }
 
-static bool is_passing(ssize_t result)
-{
-	return result < 0 && (errno == EAGAIN || errno == EINTR);
-}
-
 static void write_backlog(struct connection *connection, uint64_t now)
 {
 	const struct bytes backlog = frames_held(&connection->output);
@@ -67,7 +62,7 @@ static void write_backlog(struct connection *connection, uint64_t now)
 		return;
 	sent = send(connection->fd, backlog.data, backlog.size, MSG_NOSIGNAL);
 	if (sent <= 0) {
-		connection->broken |= !is_passing(sent);
+		connection->broken |= !would_block(sent);
 		return;
 	}
 	frames_drop(&connection->output, (size_t)sent);
@@ -86,7 +81,7 @@ static void read_some(struct connection *connection)
 	else if (!got)
 		connection->drained = true;
 	else
-		connection->broken |= !is_passing(got);
+		connection->broken |= !would_block(got);
 }
 
 static bool has_room(const struct connection *connection)

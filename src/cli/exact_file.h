@@ -1,0 +1,20 @@
+/* Reading and replacing a text file byte for byte, where file_read would tidy it. */
+#ifndef STUBBORN_CLI_EXACT_FILE_H
+#define STUBBORN_CLI_EXACT_FILE_H
+
+#include <sys/stat.h>
+
+#include "base/bytes.h"
+
+enum { EXACT_FILE_MAX = 1024 * 1024 };
+
+/*
+ * Returns 0, EILSEQ if the file holds a NUL byte, EFBIG, or another errno value. A missing file is
+ * empty, and has the status that a new one should get.
+ */
+MUST_CHECK int exact_file_read(const char *path, char text[EXACT_FILE_MAX], struct stat *status);
+
+/* Readers see the old file or the new, also after a crash. Returns 0 or an errno value. */
+MUST_CHECK int exact_file_replace(const char *path, const char *text, const struct stat *like);
+
+#endif

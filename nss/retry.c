@@ -11,6 +11,15 @@ static struct kept_host {
 	struct host host;
 } kept;
 
+static void lock_kept(void)
+{
+	static unsigned tears_seen;
+
+	lock_take();
+	if (lock_was_torn(&tears_seen))
+		kept = (struct kept_host){ 0 };
+}
+
 void retry_keep(const char *name, int family, struct host *host)
 {
 	struct kept_host fresh = { memory_copy_string(name), family, clock_ms() + MS_PER_SECOND,
@@ -18,7 +27,7 @@ void retry_keep(const char *name, int family, struct host *host)
 	struct kept_host old;
 
 	*host = (struct host){ 0 };
-	lock_take();
+	lock_kept();
 	old = kept;
 	kept = fresh;
 	lock_release();
@@ -30,7 +39,7 @@ bool retry_take(const char *name, int family, struct host *host)
 {
 	bool found;
 
-	lock_take();
+	lock_kept();
 	found = kept.name && kept.family == family && !strcmp(kept.name, name) &&
 		clock_ms() < kept.until;
 	if (found) {

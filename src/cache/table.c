@@ -1,6 +1,7 @@
 #include "cache/table.h"
 
 #include "base/memory.h"
+#include "os/lock.h"
 
 /* What the bucket array, the allocator and the holes in its heap add to each entry. */
 enum { FIRST_BUCKETS = 16, ENTRY_OVERHEAD = 128 };
@@ -11,8 +12,19 @@ void table_init(struct table *table, size_t capacity, uint64_t seed,
 	*table = (struct table){ .capacity = capacity, .seed = seed, .release = release };
 }
 
+/* The entries are leaked, since their links cannot be trusted. */
+static void abandon_if_torn(struct table *table)
+{
+	if (!lock_was_torn(&table->tears_seen))
+		return;
+	table->buckets = NULL;
+	table->newest = table->oldest = NULL;
+	table->bucket_count = table->count = table->used = 0;
+}
+
 void table_clear(struct table *table)
 {
+	abandon_if_torn(table);
 	while (table->oldest)
 		table_remove(table, table->oldest);
 	memory_free(table->buckets);
@@ -45,6 +57,7 @@ struct table_entry *table_first(struct table *table, struct name name, uint16_t 
 {
 	struct table_entry key = { .name = name, .type = type };
 
+	abandon_if_torn(table);
 	if (!table->count)
 		return NULL;
 	key.hash = (uint32_t)name_hash(name, table->seed + type);
@@ -112,6 +125,7 @@ static void grow(struct table *table)
 
 void table_insert(struct table *table, struct table_entry *entry)
 {
+	abandon_if_torn(table);
 	entry->cost += ENTRY_OVERHEAD;
 	if (entry->cost <= table->capacity && table->count >= table->bucket_count)
 		grow(table);

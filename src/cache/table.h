@@ -21,6 +21,7 @@ struct table {
 	struct table_entry **buckets, *newest, *oldest;
 	size_t bucket_count, count, used, capacity;
 	uint64_t seed;
+	unsigned tears_seen;
 	void (*release)(struct table_entry *entry);
 };
 

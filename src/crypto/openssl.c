@@ -19,16 +19,16 @@
 
 #include "crypto/backend.h"
 
+/* Exit handlers, and other threads during exit, may still make lookups. */
 static bool start(void)
 {
 #ifdef PRIVATE_LIBCRYPTO
-	/* Another thread may still verify during exit. These flags would bind a shared copy's host.
-	 */
+	/* The last two would bind the host of a shared copy. */
 	return OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT | OPENSSL_INIT_NO_LOAD_CONFIG |
 					   OPENSSL_INIT_NO_LOAD_CRYPTO_STRINGS,
 				   NULL);
 #else
-	return OPENSSL_init_crypto(0, NULL);
+	return OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, NULL);
 #endif
 }
 
@@ -264,10 +264,8 @@ static enum crypto_result verify(const struct public_key *key, struct bytes data
 	errno = 0;
 #ifdef PRIVATE_LIBCRYPTO
 	result = verify_by_scheme(key, data, signature);
-	/* These leave state for the thread, which its exit would free under a lock, perhaps during
-	 * fork. */
-	if (result != CRYPTO_GOOD || key->scheme == SCHEME_ED25519 || key->scheme == SCHEME_ED448)
-		OPENSSL_thread_stop();
+	/* The thread's exit would free its state under a lock, perhaps during fork. */
+	OPENSSL_thread_stop();
 #else
 	/* The error queue is the host's. */
 	ERR_set_mark();

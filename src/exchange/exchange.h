@@ -18,7 +18,7 @@ struct offer {
 	struct message *message; /* NOERROR or NXDOMAIN, unless the question is verbatim */
 	struct bytes wire;       /* only for a verbatim question */
 	uint64_t arrived;
-	bool carried_subnet; /* whether its query did */
+	bool carried_subnet, had_random_case; /* whether its query did */
 	uint8_t scope;
 };
 

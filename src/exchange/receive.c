@@ -36,7 +36,8 @@ static void keep_reply(struct attempt *attempt, struct judgement *judgement, str
 	}
 	*reply = (struct reply){
 		.offer = { judgement->message, bytes_of(reply + 1, wire_size), now,
-			   attempt->query.subnet.family != SUBNET_NONE, judgement->scope },
+			   attempt->query.subnet.family != SUBNET_NONE, attempt->query.random_case,
+			   judgement->scope },
 		.attempt = attempt,
 		.state = judgement->doubts ? REPLY_SUSPECT : REPLY_VALID,
 		.doubts = judgement->doubts,

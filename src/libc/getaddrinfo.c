@@ -119,8 +119,8 @@ static int resolve(const char *name, const char *service, const struct addrinfo 
 
 	if (code || (code = ports_for(service, hints, &ports)))
 		return code;
-	code = visit_begin(&visit, &_res) ? node_resolve(&visit, name, family, hints->ai_flags)
-					  : EAI_MEMORY;
+	visit_begin(&visit);
+	code = node_resolve(&visit, name, family, hints->ai_flags);
 	if (!code && key && state_is_usual(&_res))
 		memo_keep(key, &visit.host);
 	if (!code)

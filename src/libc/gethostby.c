@@ -34,7 +34,8 @@ static enum host_status find(struct visit *visit, const struct subject *subject)
 		subject->family == AF_INET ? sizeof(struct in_addr) : sizeof(struct in6_addr);
 	union endpoint address;
 
-	if (!visit_begin(visit, &_res))
+	visit_begin(visit);
+	if (!visit_use_state(visit, &_res))
 		return HOST_NO_RESOURCES;
 	if (subject->family != AF_INET && subject->family != AF_INET6)
 		return HOST_UNAVAILABLE;
@@ -114,6 +115,7 @@ EXPORT int gethostbyaddr_r(const void *address, socklen_t length, int family, st
 struct static_result {
 	struct hostent entry;
 	struct arena storage;
+	unsigned tears_seen;
 };
 
 static bool fill_static(struct static_result *result, const struct host *host)
@@ -121,6 +123,8 @@ static bool fill_static(struct static_result *result, const struct host *host)
 	bool filled;
 
 	lock_take();
+	if (lock_was_torn(&result->tears_seen))
+		result->storage = (struct arena){ 0 };
 	while (!(filled = hostent_fill(&result->entry, host, result->storage))) {
 		size_t size = 2 * result->storage.left + 1024;
 		char *grown = memory_resize(result->storage.at, size);

@@ -39,8 +39,7 @@ static bool take_domain_of_host(struct visit *visit, enum host_status status,
 /* This host's own domain with its leading dot, sought where glibc seeks it. Empty if unknown. */
 static void find_own_domain(struct visit *visit, char domain[NAME_WIRE_MAX])
 {
-	static const uint8_t loopback[] = { 127, 0, 0, 1 };
-	const union endpoint address = endpoint_from_address(bytes_of(loopback, sizeof loopback));
+	const union endpoint address = endpoint_from_address(IPV4_LOOPBACK);
 	char own[NAME_WIRE_MAX] = "";
 
 	gethostname(own, sizeof own - 1);
@@ -112,8 +111,7 @@ static int print_host(struct visit *visit, const union endpoint *address, int fl
 
 static void print_service(const union endpoint *address, int flags, struct text *out)
 {
-	const uint16_t port = ntohs(address->any.sa_family == AF_INET ? address->v4.sin_port
-								      : address->v6.sin6_port);
+	const uint16_t port = endpoint_port(address);
 
 	if (flags & NI_NUMERICSERV ||
 	    !platform_name_by_port(port, flags & NI_DGRAM ? "udp" : "tcp", out))
@@ -146,9 +144,10 @@ static int describe(const union endpoint *address, int flags, struct text *host,
 		    struct text *service)
 {
 	struct visit visit;
-	int code = visit_begin(&visit, &_res) ? 0 : EAI_MEMORY;
+	int code = 0;
 
-	if (!code && host->capacity)
+	visit_begin(&visit);
+	if (host->capacity)
 		code = print_host(&visit, address, flags, host);
 	if (!code && service->capacity)
 		print_service(address, flags, service);

@@ -46,7 +46,7 @@ static enum host_status ask_files(const struct question_to_service *question)
 
 static bool is_ours(const struct service *service)
 {
-	return service_is_plain_dns(service) || !strcmp(service->name, "stubborn");
+	return service_is_plain_dns(service) || service_is_stubborn(service);
 }
 
 static enum host_status ask_once(const struct service *service,
@@ -151,7 +151,8 @@ static enum host_status consult(const struct question_to_service *question)
 	enum host_status status;
 	bool changed;
 
-	if (!visit->files && !(visit->files = system_files_get(false)))
+	if (!visit_use_state(visit, &_res) ||
+	    (!visit->files && !(visit->files = system_files_get(false))))
 		return HOST_NO_RESOURCES;
 	status = walk(question);
 	if (status == HOST_FOUND)

@@ -20,6 +20,17 @@ static struct route {
 	bool exists;
 } routes[ROUTES];
 
+static void lock_findings(void)
+{
+	static unsigned tears_seen;
+
+	lock_take();
+	if (lock_was_torn(&tears_seen)) {
+		survey.until = 0;
+		memset(routes, 0, sizeof routes);
+	}
+}
+
 static void note(void *context, const struct local_address *local)
 {
 	struct survey *fresh = context;
@@ -37,13 +48,13 @@ static void lock_fresh_survey(uint64_t now)
 {
 	struct survey fresh = { .until = now + LIFETIME };
 
-	lock_take();
+	lock_findings();
 	if (now < survey.until)
 		return;
 	lock_release();
 	if (!interfaces_list(note, &fresh))
 		fresh.families = (struct families){ true, true };
-	lock_take();
+	lock_findings();
 	survey = fresh;
 }
 
@@ -82,14 +93,14 @@ bool local_source_for(struct route_probe *probe, const union endpoint *destinati
 
 	for (size_t i = 0; i < address.size; i++)
 		slot = (slot * 31 + address.data[i]) % ROUTES;
-	lock_take();
+	lock_findings();
 	route = routes[slot];
 	lock_release();
 	if (now >= route.until ||
 	    memcmp(&route.destination, destination, endpoint_size(destination)) != 0) {
 		route = (struct route){ .until = now + LIFETIME, .destination = *destination };
 		route.exists = interfaces_source_for(probe, destination, &route.source);
-		lock_take();
+		lock_findings();
 		routes[slot] = route;
 		lock_release();
 	}

@@ -1,5 +1,4 @@
-/* What the kernel says of this host's addresses and routes, remembered for a moment. Thread-safe.
- */
+/* What the kernel says of this host's addresses and routes, kept for a moment. Thread-safe. */
 #ifndef STUBBORN_LIBC_LOCAL_H
 #define STUBBORN_LIBC_LOCAL_H
 

@@ -67,7 +67,8 @@ bool memo_recall(const struct memo_key *key, struct memo_copy *copy, struct host
 static void write_slot(struct slot *slot, const struct memo_copy *copy, unsigned count)
 {
 	lock_take();
-	atomic_fetch_add_explicit(&slot->sequence, 1, memory_order_relaxed);
+	/* It is odd already if a fork interrupted the last writer. */
+	atomic_fetch_or_explicit(&slot->sequence, 1, memory_order_relaxed);
 	atomic_thread_fence(memory_order_release);
 	atomic_store_explicit(&slot->word_count, count, memory_order_relaxed);
 	for (unsigned i = 0; i < count; i++)

@@ -103,7 +103,8 @@ int messages_send(res_state state, const unsigned char *query, int size,
 	struct call call = { .buffer = buffer };
 	struct bytes wire = bytes_of(query, size > 0 ? (size_t)size : 0);
 
-	if (!visit_begin(&call.visit, state))
+	visit_begin(&call.visit);
+	if (!visit_use_state(&call.visit, state))
 		return refuse(&call, ENOMEM);
 	if (buffer.capacity < HEADER_SIZE)
 		return refuse(&call, EINVAL);
@@ -164,7 +165,8 @@ int messages_query(res_state state, const char *name, int class, int type, bool 
 	uint8_t query[QUERY_BUFFER_SIZE];
 	int size, host_error = TRY_AGAIN;
 
-	if (!visit_begin(&call.visit, state) ||
+	visit_begin(&call.visit);
+	if (!visit_use_state(&call.visit, state) ||
 	    !random_fill(&call.asker.id, sizeof call.asker.id)) {
 		size = refuse(&call, ENOMEM);
 	} else if (class < 0 || class > UINT16_MAX || type < 0 || type > UINT16_MAX ||

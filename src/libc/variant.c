@@ -80,6 +80,7 @@ struct variant *variant_get(const char *resolv, const char *settings)
 	if (!variant) {
 		fresh->users = 1;
 		fresh->next = variants;
+		lock_order_stores();
 		variant = variants = fresh;
 		fresh = NULL;
 	}

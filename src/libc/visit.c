@@ -2,10 +2,16 @@
 
 #include <stdlib.h>
 
-bool visit_begin(struct visit *visit, res_state state)
+void visit_begin(struct visit *visit)
 {
 	*visit = (struct visit){ .guard = guard_enter() };
-	return state_open(state, &visit->view);
+}
+
+bool visit_use_state(struct visit *visit, res_state state)
+{
+	if (!visit->has_view)
+		visit->has_view = state_open(state, &visit->view);
+	return visit->has_view;
 }
 
 static void release(void *argument)

@@ -11,15 +11,18 @@
 
 struct visit {
 	struct state_view view;
+	bool has_view;
 	struct system_files *files; /* NULL until needed */
 	struct host host;
 	char *encoded; /* a name from platform_idn_to_ascii */
 	struct guard guard;
 };
 
-/* False for lack of memory. Either way, the visit must be ended. */
-MUST_CHECK bool visit_begin(struct visit *visit, res_state state);
+void visit_begin(struct visit *visit);
 void visit_end(struct visit *visit);
+
+/* Fills the view, once. This may read files, so literals go without. False for lack of memory. */
+MUST_CHECK bool visit_use_state(struct visit *visit, res_state state);
 
 /* Runs `work` with the caller's cancellation state. If the thread ends there, so does the visit. */
 void visit_wait(struct visit *visit, void (*work)(void *argument), void *argument);

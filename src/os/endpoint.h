@@ -17,6 +17,8 @@ union endpoint {
 
 socklen_t endpoint_size(const union endpoint *endpoint);
 
+#define IPV4_LOOPBACK bytes_of("\177\0\0\1", 4)
+
 /* The 4 or 16 bytes of the address. */
 struct bytes endpoint_address(const union endpoint *endpoint);
 union endpoint endpoint_from_address(struct bytes address);

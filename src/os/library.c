@@ -29,17 +29,36 @@ void *library_symbol(void *library, const char *name)
 	return symbol;
 }
 
-/* The loader has relocated these addresses, except on a few architectures and in the vDSO. */
-static const void *address_in(const struct dl_phdr_info *object, ElfW(Addr) address)
+static bool is_mapped(const struct dl_phdr_info *object, ElfW(Addr) address, size_t size)
 {
+	for (size_t i = 0; i < object->dlpi_phnum; i++) {
+		const ElfW(Phdr) *part = &object->dlpi_phdr[i];
+		const ElfW(Addr) offset = address - object->dlpi_addr - part->p_vaddr;
+
+		if (part->p_type == PT_LOAD && offset < part->p_memsz &&
+		    size <= part->p_memsz - offset)
+			return true;
+	}
+	return false;
+}
+
+/*
+ * The loader has relocated these addresses, except on a few architectures and in the vDSO, which
+ * may be linked at any address. NULL if neither reading lies in the object.
+ */
+static const void *address_in(const struct dl_phdr_info *object, ElfW(Addr) address, size_t size)
+{
+	if (!is_mapped(object, address, size))
+		address += object->dlpi_addr;
 	/* NOLINTNEXTLINE(performance-no-int-to-ptr): ELF has only numbers. */
-	return (const void *)(address < object->dlpi_addr ? object->dlpi_addr + address : address);
+	return is_mapped(object, address, size) ? (const void *)address : NULL;
 }
 
 static int mentions(struct dl_phdr_info *object, size_t size, void *name)
 {
 	const ElfW(Dyn) *entry = NULL;
-	const char *strings = NULL;
+	ElfW(Addr) table = 0;
+	const char *strings;
 
 	if (strstr(object->dlpi_name, "/libc.so"))
 		return 0;
@@ -49,10 +68,11 @@ static int mentions(struct dl_phdr_info *object, size_t size, void *name)
 			entry = (const void *)(object->dlpi_addr + object->dlpi_phdr[i].p_vaddr);
 	for (size = 0; entry && entry->d_tag != DT_NULL; entry++) {
 		if (entry->d_tag == DT_STRTAB)
-			strings = address_in(object, entry->d_un.d_ptr);
+			table = entry->d_un.d_ptr;
 		else if (entry->d_tag == DT_STRSZ)
 			size = entry->d_un.d_val;
 	}
+	strings = address_in(object, table, size);
 	return strings && memmem(strings, size, name, strlen(name) + 1);
 }
 

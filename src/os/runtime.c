@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
+#include <sys/auxv.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -25,12 +26,13 @@ enum {
 	OTHERS_ACCESS = S_IRWXG | S_IRWXO,
 };
 
-/* With mixed ids, what a less trusted user wrote could reach a more trusted one. */
+/* With mixed ids, a set group or file capabilities, we may be more trusted than a writer. */
 static bool sole_user(uid_t *user)
 {
 	uid_t real, saved;
 
-	return !getresuid(&real, user, &saved) && real == *user && saved == *user;
+	return !getauxval(AT_SECURE) && !getresuid(&real, user, &saved) && real == *user &&
+	       saved == *user;
 }
 
 static bool path_of(uid_t user, bool in_session_directory, const char *file, char path[PATH_SIZE])

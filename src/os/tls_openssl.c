@@ -8,6 +8,7 @@
 #include <sys/socket.h>
 
 #include "os/tls.h"
+#include "os/would_block.h"
 
 struct tls_trust {
 	SSL_CTX *context;
@@ -23,16 +24,16 @@ struct tls_session {
 	bool has_sent, has_failed;
 };
 
+/* As for signatures: lookups may go on during exit. */
 static bool start(void)
 {
 #ifdef PRIVATE_LIBCRYPTO
-	/* As for signatures: another thread may still be at work during exit. */
 	return OPENSSL_init_ssl(OPENSSL_INIT_NO_ATEXIT | OPENSSL_INIT_NO_LOAD_CONFIG |
 					OPENSSL_INIT_NO_LOAD_CRYPTO_STRINGS |
 					OPENSSL_INIT_NO_LOAD_SSL_STRINGS,
 				NULL);
 #else
-	return OPENSSL_init_ssl(0, NULL);
+	return OPENSSL_init_ssl(OPENSSL_INIT_NO_ATEXIT, NULL);
 #endif
 }
 
@@ -43,11 +44,6 @@ static void tidy_up(void)
 #ifdef PRIVATE_LIBCRYPTO
 	OPENSSL_thread_stop();
 #endif
-}
-
-static bool would_block(ssize_t result)
-{
-	return result < 0 && (errno == EAGAIN || errno == EINTR);
 }
 
 /* OpenSSL's own socket code uses write, which raises SIGPIPE in the host. */

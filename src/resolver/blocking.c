@@ -1,5 +1,6 @@
 #include "resolver/blocking.h"
 
+#include "base/memory.h"
 #include "crypto/crypto.h"
 #include "os/guard.h"
 #include "resolver/relay.h"
@@ -8,7 +9,8 @@
 
 struct call {
 	struct resolver *resolver;
-	struct sockets sockets;
+	/* On the heap: other threads wake us through it, even after a longjmp from the wait. */
+	struct sockets *sockets;
 	struct lookup *lookup;
 	struct exchange *relay;
 	struct moment now;
@@ -21,8 +23,10 @@ static bool call_begin(struct call *call, struct watch *watch)
 	*call = (struct call){ .guard = guard_enter() };
 	call->now = clock_now();
 	call->resolver = watch_resolver(watch, call->now.ms);
-	sockets_init(&call->sockets, call->resolver);
-	return call->resolver;
+	call->sockets = call->resolver ? memory_alloc(sizeof *call->sockets) : NULL;
+	if (call->sockets)
+		sockets_init(call->sockets, call->resolver);
+	return call->sockets;
 }
 
 static void call_release(void *argument)
@@ -31,7 +35,9 @@ static void call_release(void *argument)
 
 	lookup_free(call->lookup);
 	exchange_free(call->relay);
-	sockets_clear(&call->sockets);
+	if (call->sockets)
+		sockets_clear(call->sockets);
+	memory_free(call->sockets);
 	resolver_release(call->resolver);
 }
 
@@ -57,12 +63,12 @@ static int poll_cancellably(struct call *call, struct pollfd *entries, size_t co
 static bool call_wait(struct call *call, uint64_t until)
 {
 	struct pollfd *entries;
-	size_t count = sockets_to_poll(&call->sockets, &entries);
+	size_t count = sockets_to_poll(call->sockets, &entries);
 	int error = poll_cancellably(call, entries, count, clock_timeout_until(until));
 
 	call->now = clock_now();
 	if (!error)
-		sockets_deliver(&call->sockets, call->now.ms);
+		sockets_deliver(call->sockets, call->now.ms);
 	return !error || error == EINTR;
 }
 
@@ -81,9 +87,10 @@ void blocking_lookup(struct watch *watch, const struct request *request, struct 
 	struct call call;
 	bool ended = false;
 
-	if (call_begin(&call, watch))
-		call.lookup = lookup_new(call.resolver, &call.sockets.network, request, call.now);
-	call.sockets.own_pool.parks = request->keeps_connections;
+	if (call_begin(&call, watch)) {
+		call.sockets->own_pool.parks = request->keeps_connections;
+		call.lookup = lookup_new(call.resolver, &call.sockets->network, request, call.now);
+	}
 	while (call.lookup && !(ended = lookup_run(call.lookup, call.now, outcome)) &&
 	       await_lookup(&call))
 		;
@@ -109,8 +116,8 @@ enum reason blocking_relay(struct watch *watch, struct bytes message, uint8_t *b
 
 	if (call_begin(&call, watch) && call.resolver->settings.servers_faulty)
 		reason = REASON_SETTINGS_FAULTY;
-	else if (call.resolver)
-		call.relay = relay_new(call.resolver, &call.sockets.network, message, call.now.ms);
+	else if (call.sockets)
+		call.relay = relay_new(call.resolver, &call.sockets->network, message, call.now.ms);
 	while (call.relay && !(reason = relay_run(call.relay, call.now.ms, &reply)) &&
 	       call_wait(&call, exchange_next_time(call.relay, call.now.ms)))
 		;

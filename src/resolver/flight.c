@@ -25,13 +25,16 @@ bool flight_keys_equal(const struct flight_key *a, const struct flight_key *b)
 }
 
 struct flight *flight_to_wait_for(struct flight_table *table, const struct flight_key *key,
-				  unsigned limit, const struct network *network)
+				  unsigned limit, const struct network *network, uint64_t now)
 {
 	struct flight *oldest = NULL;
 	unsigned count = 0;
 
 	for (struct flight *flight = *bucket_of(table, key); flight; flight = flight->next) {
 		if (network->blocks && (!flight->blocks || flight->thread == network->thread))
+			continue;
+		/* Its loop stands still, or its thread has left the call by longjmp. */
+		if (now > flight->deadline)
 			continue;
 		if (flight_keys_equal(&flight->key, key))
 			return flight;
@@ -44,13 +47,14 @@ struct flight *flight_to_wait_for(struct flight_table *table, const struct fligh
 }
 
 void flight_begin(struct flight_table *table, struct flight *flight, const struct flight_key *key,
-		  const struct network *network)
+		  const struct network *network, uint64_t deadline)
 {
 	struct flight **bucket = bucket_of(table, key);
 
 	*flight = (struct flight){ .next = *bucket,
 				   .key = *key,
 				   .thread = network->thread,
+				   .deadline = deadline,
 				   .blocks = network->blocks,
 				   .generation = table->generation };
 	*bucket = flight;
@@ -82,6 +86,7 @@ void flight_join(struct flight *flight, struct seat *seat, const struct flight_k
 			       .flight = flight,
 			       .network = network,
 			       .shares = flight_keys_equal(&flight->key, key) };
+	lock_order_stores();
 	flight->seats = seat;
 }
 

@@ -28,6 +28,7 @@ struct flight {
 	struct flight_key key;
 	struct seat *seats;
 	uintptr_t thread;
+	uint64_t deadline;
 	unsigned generation;
 };
 
@@ -54,10 +55,10 @@ bool flight_keys_equal(const struct flight_key *a, const struct flight_key *b);
  * `limit` of those. NULL if the caller should ask.
  */
 struct flight *flight_to_wait_for(struct flight_table *table, const struct flight_key *key,
-				  unsigned limit, const struct network *network);
+				  unsigned limit, const struct network *network, uint64_t now);
 
 void flight_begin(struct flight_table *table, struct flight *flight, const struct flight_key *key,
-		  const struct network *network);
+		  const struct network *network, uint64_t deadline);
 
 /* Wakes the waiters. `answer` is NULL if the question is abandoned. */
 void flight_end(struct flight_table *table, struct flight *flight, const struct answer *answer);

@@ -228,6 +228,7 @@ static bool conclude(struct inquiry *inquiry, const struct trial *winner,
 	result->answer = answer_hinted(answer_hold(winner->answer),
 				       option_find_hint(&winner->offer->message->edns));
 	result->carried_subnet = winner->offer->carried_subnet;
+	result->had_random_case = winner->offer->had_random_case;
 	if (inquiry->checking_disabled)
 		result->unchecked.as_answer = answer_hold(winner->answer);
 	return true;

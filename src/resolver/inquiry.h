@@ -12,7 +12,8 @@ struct inquiry_result {
 	const struct answer *answer;
 	/* For the unvalidated store: what was fetched unchecked, or proved bogus. May hold NULL. */
 	struct unchecked unchecked;
-	bool carried_subnet; /* a reply was accepted, to a query that had the option */
+	bool carried_subnet;  /* a reply was accepted, to a query that had the option */
+	bool had_random_case; /* likewise */
 };
 
 /* What `question` points to must outlive the inquiry. NULL without memory. */

@@ -66,6 +66,7 @@ static void park(struct line *line)
 	line->tunnel.unattended = true;
 	lock_take();
 	line->next = resolver->parked;
+	lock_order_stores();
 	resolver->parked = line;
 	for (int i = 0; *link && i < PARKED_MAX; i++)
 		link = &(*link)->next;

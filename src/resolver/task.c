@@ -117,9 +117,10 @@ static const struct answer *claim(struct task *task, enum habit *habit)
 	if (answer || errand->now >= errand->deadline)
 		return answer;
 	flight = flight_to_wait_for(&resolver->flights, &key, resolver->settings.max_outstanding,
-				    errand->network);
+				    errand->network, errand->now);
 	if (!flight) {
-		flight_begin(&resolver->flights, &task->flight, &key, errand->network);
+		flight_begin(&resolver->flights, &task->flight, &key, errand->network,
+			     errand->deadline);
 		task->state = TASK_ASKING;
 	} else if (errand->can_wake) {
 		flight_join(flight, &task->seat, &key, errand->network);
@@ -300,7 +301,7 @@ static void ask(struct task *task)
 	/* The sockets close first, so that a queued question never exceeds the limit. */
 	inquiry_free(task->inquiry);
 	task->inquiry = NULL;
-	if (ask_as_spelt(task, result.answer))
+	if (result.had_random_case && ask_as_spelt(task, result.answer))
 		return;
 	shared = !reason_fails(result.answer->reason) ||
 		 failure_is_general(task, result.answer->reason);

@@ -2,20 +2,30 @@
 #include <errno.h>
 #include <netdb.h>
 #include <pthread.h>
+#include <semaphore.h>
 #include <signal.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "os/guard.h"
+#include "os/lock.h"
 
 enum { WORKERS_MAX = 20, NANOSECONDS = 1000000000 };
+
+/* A semaphore, so that a signal ends the wait. On the heap, since its handler may longjmp. */
+struct waiter {
+	struct waiter *next;
+	sem_t progress;
+};
 
 /* The requests of one call. */
 struct batch {
 	struct sigevent notice;
 	pid_t process;
 	size_t unfinished;
+	struct waiter caller;
 
 	struct item {
 		struct item *next;
@@ -25,14 +35,46 @@ struct batch {
 	} items[];
 };
 
-/* Not the resolver's lock: this one is slept on. */
+/* Not the resolver's lock: threads are started under this one. fork does not wait for it either. */
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
-static pthread_cond_t progress = PTHREAD_COND_INITIALIZER;
 static struct item *pending; /* oldest first */
+static struct waiter *waiters;
 static unsigned workers;
+
+/* Under the resolver's lock, since the mutex may belong to a thread that is gone. */
+static void forget_if_forked(void)
+{
+	static unsigned known;
+	const unsigned generation = lock_fork_generation();
+
+	lock_take();
+	if (known != generation) {
+		known = generation;
+		for (; pending; pending = pending->next)
+			if (pending->request->__return == EAI_INPROGRESS)
+				pending->request->__return = EAI_CANCELED;
+		workers = 0;
+		waiters = NULL;
+		pthread_mutex_init(&mutex, NULL);
+	}
+	lock_release();
+}
+
+/* At once, before the child can free the requests. */
+static void cancel_in_child(void)
+{
+	if (pending)
+		forget_if_forked();
+}
+
+__attribute__((constructor)) static void register_fork_handler(void)
+{
+	pthread_atfork(NULL, NULL, cancel_in_child);
+}
 
 static void take_mutex(void)
 {
+	forget_if_forked();
 	pthread_mutex_lock(&mutex);
 }
 
@@ -41,18 +83,26 @@ static void release_mutex(void)
 	pthread_mutex_unlock(&mutex);
 }
 
-static void forget_in_child(void)
+/* Lets go of the mutex until some request has ended. Returns 0, EINTR or ETIMEDOUT. */
+static int await_progress(struct waiter *self, const struct timespec *deadline)
 {
-	for (; pending; pending = pending->next)
-		pending->request->__return = EAI_CANCELED;
-	workers = 0;
-	pthread_cond_init(&progress, NULL);
-	release_mutex();
-}
+	struct waiter **link = &waiters;
+	int error = 0;
 
-static void register_fork_handlers(void)
-{
-	pthread_atfork(take_mutex, release_mutex, forget_in_child);
+	sem_init(&self->progress, 0, 0);
+	self->next = waiters;
+	waiters = self;
+	release_mutex();
+	if (deadline ? sem_clockwait(&self->progress, CLOCK_MONOTONIC, deadline)
+		     : sem_wait(&self->progress))
+		error = errno;
+	take_mutex();
+	while (*link && *link != self)
+		link = &(*link)->next;
+	if (*link)
+		*link = self->next;
+	sem_destroy(&self->progress);
+	return error;
 }
 
 static void *call_back(void *argument)
@@ -109,7 +159,8 @@ static void leave_batch(struct batch *batch)
 {
 	const bool over = !--batch->unfinished;
 
-	pthread_cond_broadcast(&progress);
+	for (struct waiter *waiter = waiters; waiter; waiter = waiter->next)
+		sem_post(&waiter->progress);
 	release_mutex();
 	if (over)
 		notify(batch);
@@ -122,8 +173,9 @@ static void finish(struct item *item, int code)
 
 	while (*link != item)
 		link = &(*link)->next;
-	*link = item->next;
 	__atomic_store_n(&item->request->__return, code, __ATOMIC_RELEASE);
+	lock_order_stores();
+	*link = item->next;
 	leave_batch(item->batch);
 }
 
@@ -169,6 +221,7 @@ static bool enqueue(struct batch *batch, struct gaicb *list[], size_t count)
 		list[i]->__return = EAI_INPROGRESS;
 		batch->items[i] = (struct item){ .batch = batch, .request = list[i] };
 		batch->unfinished++;
+		lock_order_stores();
 		*end = &batch->items[i];
 		end = &batch->items[i].next;
 	}
@@ -177,10 +230,9 @@ static bool enqueue(struct batch *batch, struct gaicb *list[], size_t count)
 
 EXPORT int getaddrinfo_a(int mode, struct gaicb *list[], int count, struct sigevent *notice)
 {
-	static pthread_once_t fork_handlers = PTHREAD_ONCE_INIT;
 	const size_t size = count > 0 ? (size_t)count : 0;
 	struct batch *batch;
-	int cancel_state;
+	struct guard guard;
 	bool queued;
 
 	if (mode != GAI_WAIT && mode != GAI_NOWAIT) {
@@ -193,16 +245,15 @@ EXPORT int getaddrinfo_a(int mode, struct gaicb *list[], int count, struct sigev
 	batch->notice = notice ? *notice : (struct sigevent){ .sigev_notify = SIGEV_NONE };
 	batch->process = getpid();
 	batch->unfinished = 1; /* this call itself */
-	pthread_once(&fork_handlers, register_fork_handlers);
-	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+	guard = guard_enter();
 	take_mutex();
 	queued = enqueue(batch, list, size);
 	if (mode == GAI_WAIT || !queued)
 		batch->notice.sigev_notify = SIGEV_NONE;
 	while (mode == GAI_WAIT && batch->unfinished > 1)
-		pthread_cond_wait(&progress, &mutex);
+		await_progress(&batch->caller, NULL);
 	leave_batch(batch);
-	pthread_setcancelstate(cancel_state, NULL);
+	guard_leave(guard);
 	return queued ? 0 : EAI_AGAIN;
 }
 
@@ -250,20 +301,22 @@ static struct timespec deadline_after(const struct timespec *timeout)
 EXPORT int gai_suspend(const struct gaicb *const list[], int count, const struct timespec *timeout)
 {
 	const struct timespec deadline = timeout ? deadline_after(timeout) : (struct timespec){ 0 };
-	int cancel_state, error = 0;
+	const struct guard guard = guard_enter();
+	struct waiter *self = memory_alloc(sizeof *self);
 	size_t awaited;
+	int error = self ? 0 : ENOMEM;
 
-	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
 	take_mutex();
 	awaited = count_in_progress(list, count);
 	while (awaited && !error && count_in_progress(list, count) == awaited)
-		error = timeout ? pthread_cond_clockwait(&progress, &mutex, CLOCK_MONOTONIC,
-							 &deadline)
-				: pthread_cond_wait(&progress, &mutex);
+		error = await_progress(self, timeout ? &deadline : NULL);
 	release_mutex();
-	pthread_setcancelstate(cancel_state, NULL);
+	memory_free(self);
+	guard_leave(guard);
 	if (!awaited)
 		return EAI_ALLDONE;
+	if (error == EINTR || error == ENOMEM)
+		return error == EINTR ? EAI_INTR : EAI_MEMORY;
 	return error ? EAI_AGAIN : 0;
 }
 

@@ -20,11 +20,26 @@ static int missing(void)
 	return -1;
 }
 
+static _Atomic(void *) real_init, real_ninit;
+
+/*
+ * dlsym waits for the loader, which may be running a constructor that waits for this lookup. So it
+ * is called beforehand, unless an earlier constructor makes the lookup.
+ */
+__attribute__((constructor)) static void find_real(void)
+{
+	if (atomic_load(&real_ninit))
+		return;
+	atomic_store(&real_init, dlsym(RTLD_NEXT, "__res_init"));
+	atomic_store(&real_ninit, dlsym(RTLD_NEXT, "__res_ninit"));
+}
+
 EXPORT int res_init(void)
 {
 	int (*real)(void);
 
-	*(void **)&real = dlsym(RTLD_NEXT, "__res_init");
+	find_real();
+	*(void **)&real = atomic_load(&real_init);
 	return real ? after(real(), &_res) : missing();
 }
 
@@ -32,6 +47,7 @@ EXPORT int res_ninit(res_state state)
 {
 	int (*real)(res_state);
 
-	*(void **)&real = dlsym(RTLD_NEXT, "__res_ninit");
+	find_real();
+	*(void **)&real = atomic_load(&real_ninit);
 	return real ? after(real(state), state) : missing();
 }

@@ -35,17 +35,30 @@ static bool lists_no_aaaa(const struct answer *witness, struct budget *budget)
 					      .kind == DENIAL_NO_TYPE;
 }
 
-const struct answer *dns64_infer_denial(const struct answer *witness, struct budget *budget)
+static bool denies_type(const struct answer *witness)
 {
+	return reason_passes(witness->reason) && witness->rcode == RCODE_NOERROR &&
+	       !answer_has_data(witness);
+}
+
+bool dns64_needs_target(const struct answer *witness)
+{
+	return denies_type(witness) && !name_equal(witness->name, witness->target);
+}
+
+const struct answer *dns64_infer_denial(const struct answer *witness, const struct answer *last,
+					struct budget *budget)
+{
+	const struct answer *weaker = witness->reason == REASON_VALIDATED ? last : witness;
+
 	/* Without proof, a forger could send a name's IPv6 traffic to a prefix of his own. */
-	if (!reason_passes(witness->reason) || witness->rcode != RCODE_NOERROR ||
-	    answer_has_data(witness) ||
-	    (witness->reason == REASON_VALIDATED && !lists_no_aaaa(witness, budget)))
+	if (!denies_type(last) || dns64_needs_target(last) ||
+	    (last->reason == REASON_VALIDATED && !lists_no_aaaa(last, budget)))
 		return NULL;
 	return answer_new(&(struct answer){ .name = witness->name,
 					    .type = TYPE_AAAA,
-					    .reason = witness->reason,
-					    .zone = witness->zone,
+					    .reason = weaker->reason,
+					    .zone = weaker->zone,
 					    .target = witness->target,
 					    .records = witness->records,
 					    .authority = witness->authority,
@@ -77,6 +90,19 @@ bool dns64_find_prefix(const struct answer *discovery, struct subnet *prefix)
 	return false;
 }
 
+const struct answer *dns64_aliases_for_ipv4(const struct answer *denial)
+{
+	return answer_new(&(struct answer){ .name = denial->name,
+					    .type = TYPE_A,
+					    .reason = denial->reason,
+					    .zone = denial->zone,
+					    .scope = denial->scope,
+					    .target = denial->target,
+					    .records = denial->records,
+					    .ttl = denial->ttl,
+					    .born = denial->born });
+}
+
 const struct answer *dns64_synthesise(const struct answer *denial, const struct answer *ipv4,
 				      const struct subnet *prefix, uint64_t now)
 {
@@ -91,7 +117,7 @@ const struct answer *dns64_synthesise(const struct answer *denial, const struct 
 	const struct answer *answer;
 	struct record *records;
 
-	if (!answer_has_data(ipv4))
+	if (!answer_has_data(ipv4) || !name_equal(ipv4->target, denial->target))
 		return answer_hold(denial);
 	records = memory_alloc(count * (sizeof *records + 16));
 	if (!records)

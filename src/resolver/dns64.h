@@ -18,14 +18,28 @@
  */
 enum { DNS64_WITNESS_TYPE = 38 };
 
-/* The denial of AAAA that follows from the answer for that type, or NULL. The caller releases it.
+/*
+ * Whether the answer for that type is a denial behind aliases. Its verdict is then the weakest
+ * link's, and its proofs are several zones', so the target must be asked about by itself.
  */
-MUST_CHECK const struct answer *dns64_infer_denial(const struct answer *witness,
-						   struct budget *budget);
+bool dns64_needs_target(const struct answer *witness);
+
+/*
+ * The denial of AAAA that follows from `witness` and from `last`, the answer for its target, or
+ * NULL. Without aliases the two are the same. The caller releases it.
+ */
+MUST_CHECK const struct answer *
+dns64_infer_denial(const struct answer *witness, const struct answer *last, struct budget *budget);
 
 bool dns64_find_prefix(const struct answer *discovery, struct subnet *prefix);
 
-/* An insecure AAAA answer, or else `denial` again. The caller releases it. */
+/* The denial's aliases, to which its target's A records can be joined. The caller releases it. */
+MUST_CHECK const struct answer *dns64_aliases_for_ipv4(const struct answer *denial);
+
+/*
+ * An insecure AAAA answer if `ipv4` has addresses for the denial's own target, or else `denial`
+ * again. The caller releases it.
+ */
 MUST_CHECK const struct answer *dns64_synthesise(const struct answer *denial,
 						 const struct answer *ipv4,
 						 const struct subnet *prefix, uint64_t now);

@@ -61,6 +61,7 @@ void leg_clear(struct leg *leg)
 	answer_release(leg->answer);
 	answer_release(leg->refused);
 	answer_release(leg->denial);
+	answer_release(leg->aliases);
 	*leg = (struct leg){ 0 };
 }
 
@@ -144,12 +145,43 @@ static void conclude(struct leg *leg)
 /* An unsigned AAAA record gives way to a proof that there is none, or else stays a failure. */
 static void hear_witness(struct leg *leg)
 {
-	const struct answer *denial = dns64_infer_denial(leg->answer, &leg->errand->budget);
+	const struct answer *denial;
 
+	if (!leg->aliases && dns64_needs_target(leg->answer)) {
+		enter(leg, LEG_WITNESS, &leg->aliases, leg->answer->target, DNS64_WITNESS_TYPE);
+		return;
+	}
+	denial = dns64_infer_denial(leg->aliases ? leg->aliases : leg->answer, leg->answer,
+				    &leg->errand->budget);
 	set_answer(leg, denial ? denial : answer_hold(leg->denial));
 	answer_release(leg->denial);
 	leg->denial = NULL;
 	(denial ? conclude : mend_failure)(leg);
+}
+
+/* Aliases can change between two questions, as under a load balancer. The denial's then hold. */
+static void ask_denied_target(struct leg *leg)
+{
+	set_answer(leg, dns64_aliases_for_ipv4(leg->denial));
+	leg->stage = LEG_TARGET_IPV4;
+	if (!reason_fails(leg->answer->reason))
+		ask(leg, leg->denial->target, TYPE_A);
+}
+
+static void hear_ipv4(struct leg *leg)
+{
+	const struct answer *ipv4 = leg->answer;
+
+	if (reason_fails(ipv4->reason) && settings_of(leg)->dnssec == DNSSEC_REPORT &&
+	    !leg->refused)
+		enter(leg, LEG_IPV4, &leg->refused, leg->key.name, TYPE_A);
+	else if (reason_fails(ipv4->reason))
+		set_answer(leg, answer_failure(leg->key.name, TYPE_AAAA, ipv4->reason, ipv4->zone));
+	else if (leg->stage == LEG_IPV4 && !name_equal(ipv4->target, leg->denial->target))
+		ask_denied_target(leg);
+	else
+		set_answer(leg,
+			   dns64_synthesise(leg->denial, ipv4, &leg->prefix, leg->errand->now));
 }
 
 /* The stage's question, aliases and all, has its answer. */
@@ -177,14 +209,8 @@ static void end_stage(struct leg *leg)
 			set_answer(leg, answer_hold(leg->denial));
 		break;
 	case LEG_IPV4:
-		if (!failed)
-			set_answer(leg, dns64_synthesise(leg->denial, leg->answer, &leg->prefix,
-							 leg->errand->now));
-		else if (settings_of(leg)->dnssec == DNSSEC_REPORT && !leg->refused)
-			enter(leg, LEG_IPV4, &leg->refused, leg->key.name, TYPE_A);
-		else
-			set_answer(leg, answer_failure(leg->key.name, TYPE_AAAA,
-						       leg->answer->reason, leg->answer->zone));
+	case LEG_TARGET_IPV4:
+		hear_ipv4(leg);
 	}
 }
 

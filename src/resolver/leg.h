@@ -11,11 +11,19 @@
 struct leg {
 	struct errand *errand;
 	struct flight_key key;
-	enum leg_stage { LEG_ASKING, LEG_UNCHECKED, LEG_WITNESS, LEG_PREFIX, LEG_IPV4 } stage;
+	enum leg_stage {
+		LEG_ASKING,
+		LEG_UNCHECKED,
+		LEG_WITNESS,
+		LEG_PREFIX,
+		LEG_IPV4,
+		LEG_TARGET_IPV4
+	} stage;
 	struct task *task;            /* NULL once the leg has ended */
 	const struct answer *answer;  /* so far */
 	const struct answer *refused; /* the failure that `dnssec report` let pass */
 	const struct answer *denial;  /* or failure, of AAAA, while an address is being made */
+	const struct answer *aliases; /* the witness, while its target is asked about */
 	struct subnet prefix;
 	unsigned follow_ups;
 	uint64_t stale_time;

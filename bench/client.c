@@ -69,6 +69,7 @@ int main(int argc, char **argv)
 	/* Whole processes are timed from outside, and should do nothing else. */
 	if (!count)
 		return 0;
+	/* The first reading itself touches new pages. */
 	kibibytes("Rss:");
 	resident = kibibytes("Rss:");
 	private = kibibytes("Anonymous:");

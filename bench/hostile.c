@@ -1,13 +1,20 @@
 /*
- * The CPU time that each hostile zone of the simulated network costs one cold lookup. The linker
- * wraps the ways into and out of the library, so that the servers' own time is left out.
+ * The CPU time that each hostile zone of the simulated network costs one cold lookup, with the
+ * front end to which its answer is dearest. The linker wraps the ways into and out of the library,
+ * so that the servers' own time is left out.
  */
 #include <criterion/criterion.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
 
+#include "api/context.h"
 #include "crypto/backend.h"
+#include "crypto/crypto.h"
+#include "libc/local.h"
+#include "libc/sort.h"
+#include "resolver/respond.h"
+#include "sim/arena.h"
 #include "sim/heap.h"
 #include "sim/hostile.h"
 
@@ -26,6 +33,7 @@ static double cpu_ms(void)
 __typeof__(lookup_run) __real_lookup_run, __wrap_lookup_run;
 __typeof__(attempt_deliver) __real_attempt_deliver, __wrap_attempt_deliver;
 __typeof__(servers_take) __real_servers_take, __wrap_servers_take;
+__typeof__(local_source_for) __wrap_local_source_for;
 
 bool __wrap_lookup_run(struct lookup *lookup, struct moment now, struct outcome *outcome)
 {
@@ -52,6 +60,60 @@ void __wrap_servers_take(const struct asked *query)
 	spent -= cpu_ms();
 }
 
+/* The kernel is not asked for a route to each address, as it is by glibc too. */
+bool __wrap_local_source_for(struct route_probe *probe, const union endpoint *destination,
+			     struct in6_addr *source, uint64_t now)
+{
+	(void)probe, (void)now;
+	*source = endpoint_as_ipv6(destination);
+	return true;
+}
+
+static void as_addresses(struct outcome *outcome)
+{
+	union endpoint *addresses = arena_zeroed(MESSAGE_MAX / 8 * sizeof *addresses);
+	size_t count = 0;
+
+	for (size_t i = 0; i < REQUEST_TYPES_MAX && outcome->answers[1]; i++) {
+		const struct answer *answer = outcome->answers[i];
+
+		for (size_t j = 0; j < answer->records.count; j++)
+			if (answer->records.at[j].type == answer->type)
+				addresses[count++] =
+					endpoint_from_address(answer->records.at[j].rdata);
+	}
+	cr_assert(sort_destinations(addresses, count, &(struct gai_conf){ 0 }));
+}
+
+static void as_message(struct outcome *outcome)
+{
+	static uint8_t buffer[MESSAGE_MAX];
+
+	respond_write(&(struct asker){ .has_edns = true, .dnssec_ok = true }, outcome,
+		      outcome->answers[0]->type, sim.now, buffer, sizeof buffer);
+}
+
+static void as_result(struct outcome *outcome)
+{
+	stubborn_result_free(result_new(outcome, outcome->answers[0]->type, STUBBORN_WITH_PROOFS));
+}
+
+/* The last of them clears the outcome. */
+static double dearest_front_end(struct outcome *outcome)
+{
+	static void (*const forms[])(struct outcome *) = { as_addresses, as_message, as_result };
+	double most = 0;
+
+	for (size_t i = 0; i < COUNT_OF(forms); i++) {
+		double ms = -cpu_ms();
+
+		forms[i](outcome);
+		ms += cpu_ms();
+		most = ms > most ? ms : most;
+	}
+	return most;
+}
+
 static int compare_times(const void *a, const void *b)
 {
 	return (*(const double *)a > *(const double *)b) -
@@ -66,9 +128,11 @@ static double median_ms(const struct hostile *hostile, uint8_t algorithm)
 	tree_plant();
 	wish = hostile->plant(algorithm);
 	for (size_t round = 0; round < ROUNDS; round++) {
+		struct call *call;
+
 		spent = 0;
-		finish(hostile_start(hostile, wish));
-		times[round] = spent;
+		call = finish(hostile_start(hostile, wish));
+		times[round] = spent + dearest_front_end(&call->outcome);
 	}
 	qsort(times, ROUNDS, sizeof *times, compare_times);
 	return times[ROUNDS / 2];
@@ -81,7 +145,8 @@ Test(hostile, zones)
 		&hostile_huge_key,     &hostile_nsec3,           &hostile_decoys_and_nsec3,
 		&hostile_alias_loop,   &hostile_long_alias_loop, &hostile_empty_labels,
 		&hostile_nested_zones, &hostile_huge_forgery,    &hostile_huge_set,
-		&hostile_many_types,   &honest_rollover,
+		&hostile_many_types,   &hostile_unsorted,        &hostile_like_names,
+		&hostile_bitmaps,      &hostile_dates,           &honest_rollover,
 	};
 	static const uint8_t algorithms[] = { ALGORITHM_RSASHA512, ALGORITHM_P256, ALGORITHM_P384,
 					      ALGORITHM_ED25519, ALGORITHM_ED448 };
@@ -94,8 +159,13 @@ Test(hostile, zones)
 
 		printf("| %s |", zones[i]->title);
 		for (size_t j = 0; j < COUNT_OF(algorithms); j++) {
-			const double ms = median_ms(zones[i], algorithms[j]);
+			double ms;
 
+			if (!crypto_knows_algorithm(algorithms[j])) {
+				printf(" |");
+				continue;
+			}
+			ms = median_ms(zones[i], algorithms[j]);
 			printf(" %.1f |", ms);
 			worst = ms > worst ? ms : worst;
 			queries = max_u64(queries, sim.sent);

@@ -4,7 +4,6 @@ import contextlib
 import os
 import random
 import re
-import shutil
 import statistics
 import subprocess
 import sys
@@ -21,11 +20,12 @@ import dns.query
 from testbed.addresses import GENUINE, GENUINE6
 from testbed.bed import Bed, open_bed
 from testbed.host import Host
+from testbed.namespaces import proc_folder
+from testbed.servers import locate
 from testbed.tree import Tree
 from testbed.zone import Denial, Zone
 
 ZONES, HOSTS = 40, 40
-UNPACKED = Path(__file__).resolve().parents[1] / "build/tools/usr/sbin"
 DO = {"without DO": ["-e"], "with DO": ["-D"]}
 
 # Its defaults, with queues as long as the listener's.
@@ -91,11 +91,7 @@ class Run:
 class Server:
     def __init__(self, title: str, address: str, process: subprocess.Popen) -> None:
         self.title, self.address = title, address
-        # /proc numbers processes as the machine does, and not as our namespace.
-        handle = os.pidfd_open(process.pid)
-        number = re.search(r"Pid:\s+(\d+)", Path(f"/proc/self/fdinfo/{handle}").read_text())[1]
-        os.close(handle)
-        self._folder = Path("/proc", number)
+        self._folder = proc_folder(process.pid)
 
     def resident_kib(self) -> int:
         return int(re.search(r"VmRSS:\s+(\d+)", (self._folder / "status").read_text())[1])
@@ -151,11 +147,10 @@ def both_servers(bed: Bed) -> Iterator[list[Server]]:
     ours, theirs, upstream = "127.0.0.153", "127.0.0.154", bed.tree.resolver_address
     text = UNBOUND.format(address=theirs, anchor=bed.tree.anchor.strip(), upstream=upstream)
     settings = bed.host.write("unbound/forwarder.conf", text)
-    unbound = shutil.which("unbound", path=f"{os.environ['PATH']}:{UNPACKED}")
     bed.resolv_conf(servers=[upstream])
     with (
         running("stubborn", ours, bed.prefix / "bin/stubborn", "serve") as listener,
-        running("Unbound", theirs, unbound, "-d", "-c", settings) as forwarder,
+        running("Unbound", theirs, locate("unbound"), "-d", "-c", settings) as forwarder,
     ):
         yield [listener, forwarder]
 

@@ -116,8 +116,7 @@ const struct stubborn_record *stubborn_result_record(const struct stubborn_resul
 /* The number of a type such as "MX" or "TYPE65", or 0. */
 uint16_t stubborn_type_from_text(const char *text);
 
-/* A loop runs lookups without blocking. It belongs to one thread, and must not outlive its context.
- */
+/* A loop runs lookups without blocking. It is for one thread, and must not outlive its context. */
 struct stubborn_loop;
 struct stubborn_query;
 

@@ -10,17 +10,18 @@ static unsigned days_in_month(unsigned year, unsigned month)
 	return days[month - 1] + (unsigned)(month == 2 && leap);
 }
 
-static void next_month(unsigned *year, unsigned *month)
+static unsigned days_in_year(unsigned year)
 {
-	*year += *month / 12;
-	*month = *month % 12 + 1;
+	return 365 - 28 + days_in_month(year, 2);
 }
 
 void calendar_print(struct text *text, uint32_t seconds)
 {
 	unsigned days = seconds / DAY, year = EPOCH_YEAR, month = 1;
 
-	for (; days >= days_in_month(year, month); next_month(&year, &month))
+	for (; days >= days_in_year(year); year++)
+		days -= days_in_year(year);
+	for (; days >= days_in_month(year, month); month++)
 		days -= days_in_month(year, month);
 	text_number(text, year, 4);
 	text_number(text, month, 2);
@@ -63,7 +64,9 @@ bool calendar_parse(const char *word, int64_t *seconds)
 	    f[DATE] > days_in_month(f[YEAR], f[MONTH]) || f[HOUR] > 23 || f[MINUTE] > 59 ||
 	    f[SECOND] > 59)
 		return false;
-	for (; year < f[YEAR] || month < f[MONTH]; next_month(&year, &month))
+	for (; year < f[YEAR]; year++)
+		days += days_in_year(year);
+	for (; month < f[MONTH]; month++)
 		days += days_in_month(year, month);
 	*seconds = (((days + f[DATE] - 1) * 24 + f[HOUR]) * 60 + f[MINUTE]) * 60 + f[SECOND];
 	return true;

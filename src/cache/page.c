@@ -31,13 +31,6 @@ static uint32_t tag_of(const struct page_key *key)
 	return (uint32_t)name_hash(key->name, key->context + key->type);
 }
 
-/* The date at which the boot clock read 0. A step of either clock changes it, and so does a reboot.
- */
-static uint64_t boot_date(struct moment now)
-{
-	return (uint64_t)now.date - now.ms / MS_PER_SECOND;
-}
-
 /* Empty for a page that does not check out. */
 static struct bytes entries_of(const uint8_t page[PAGE_SIZE_BYTES])
 {
@@ -87,7 +80,7 @@ static bool unpack(struct bytes stored, const struct page_key *key, struct momen
 	    reader.failed)
 		return false;
 	out->content = reader_rest(&reader);
-	return boot_date(now) - boot + CLOCK_SLACK <= 2 * (uint64_t)CLOCK_SLACK &&
+	return (uint64_t)moment_boot_date(now) - boot + CLOCK_SLACK <= 2 * (uint64_t)CLOCK_SLACK &&
 	       now.ms >= out->born && now.ms - out->born < seconds_to_ms(out->ttl);
 }
 
@@ -138,7 +131,7 @@ void page_put(uint8_t page[PAGE_SIZE_BYTES], const struct page_key *key,
 	writer_u32(&body, tag);
 	writer_u16(&body, key->type);
 	write_u64(&body, entry->born);
-	write_u64(&body, boot_date(now));
+	write_u64(&body, (uint64_t)moment_boot_date(now));
 	writer_u32(&body, entry->ttl);
 	writer_name(&body, key->name);
 	writer_bytes(&body, entry->content);

@@ -13,8 +13,7 @@ enum {
 	NO_PAGE = PAGES,
 	RETRY_INTERVAL = MS_PER_SECOND,
 	SERVERS_TTL = 300,
-	/* Unsigned data may be one network's own, and we cannot always tell that we have left it.
-	 */
+	/* Unsigned data may be one network's own, and we cannot always tell when we leave. */
 	UNSIGNED_TTL_MAX = 60,
 	CLOCK_STEP = 5, /* seconds; NTP slews less than this rather than stepping */
 };
@@ -33,8 +32,7 @@ static bool shares(const struct settings *settings)
 struct surroundings surroundings_now(const struct settings *settings, struct moment now)
 {
 	struct surroundings surroundings = { .flush_mark = runtime_flush_mark(),
-					     .boot_date =
-						     now.date - (int64_t)(now.ms / MS_PER_SECOND) };
+					     .boot_date = moment_boot_date(now) };
 
 	if (shares(settings))
 		surroundings.network_namespace =

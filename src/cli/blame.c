@@ -15,8 +15,8 @@ static struct blame blame_upstream(const struct trace *trace)
 	const struct settings *settings = &trace->resolver->settings;
 	const struct domain *route = settings_route_for(settings, name_of(&trace->broken->name));
 	/* No advice may turn encryption off. */
-	const bool encrypted =
-		settings_tls_servers(settings) & (route ? route->servers : servers_usual(settings));
+	const bool encrypted = settings_tls_servers(settings) &
+			       (route ? route->servers : settings_usual_servers(settings));
 	const char *form = encrypted ? TLS_FORM : "ADDRESS";
 	const bool strips = failure->reason == REASON_UPSTREAM_STRIPS;
 	struct blame blame = { .party = "upstream" };

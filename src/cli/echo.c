@@ -13,8 +13,7 @@
 
 #include "os/log.h"
 
-/* Every user can reach an abstract socket, so only this user's lines count, and no control codes.
- */
+/* Anyone can reach an abstract socket, so only this user's lines count, and no control codes. */
 static bool copy_line(int listener)
 {
 	char line[LOG_LINE_MAX];

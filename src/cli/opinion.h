@@ -4,8 +4,7 @@
 
 #include "cli/trace.h"
 
-/* The verdict of getdns on the trace's records. NULL if it was not built in, or is not installed.
- */
+/* The verdict of getdns on the trace's records. NULL if it is not built in or not installed. */
 const char *opinion_of_getdns(const struct trace *trace);
 
 #endif

@@ -36,7 +36,7 @@ static struct words describe(const struct record *record, int64_t now)
 	case TYPE_DNSKEY:
 		return words_format("key %u, %s%s", dnskey_tag(record),
 				    words_of_algorithm(dnskey_of(record).algorithm).text,
-				    dnskey_of(record).flags & 0x80 ? ", revoked" : "");
+				    dnskey_of(record).flags & KEY_REVOKED ? ", revoked" : "");
 	case TYPE_DS:
 		return words_format("names key %u, %s, digest %u", ds_of(record).key_tag,
 				    words_of_algorithm(ds_of(record).algorithm).text,

@@ -2,7 +2,7 @@
 
 #include "base/radix.h"
 
-enum { ANCHOR_RDATA_MAX = 1100, REVOKE_BIT = 0x80 };
+enum { ANCHOR_RDATA_MAX = 1100 };
 
 struct entry {
 	char *text; /* with comments and parentheses blanked */
@@ -109,7 +109,7 @@ static const char *parse_entry(struct settings *settings, struct entry entry,
 			       : "expected flags, a protocol, an algorithm and a key";
 	/* Kept as a key that vouches for nothing: without any, its zone would go unvalidated. */
 	if (entry.distrusted && record.type == TYPE_DNSKEY)
-		rdata[1] |= REVOKE_BIT;
+		rdata[1] |= KEY_REVOKED;
 	settings_add_anchor(settings, &record);
 	return NULL;
 }

@@ -60,7 +60,6 @@ static uint32_t hash_of(struct bytes word)
 /* For an IPv4 caller, a mapped address and ::1 stand for their IPv4 counterparts. */
 static bool parse_address(struct bytes word, int family, union endpoint *out)
 {
-	static const uint8_t loopback[] = { 127, 0, 0, 1 };
 	char text[INET6_ADDRSTRLEN];
 	struct in6_addr v6;
 	struct in_addr v4;
@@ -72,7 +71,7 @@ static bool parse_address(struct bytes word, int family, union endpoint *out)
 	else if (inet_pton(AF_INET6, text, &v6) != 1)
 		return false;
 	else if (family == AF_INET && IN6_IS_ADDR_LOOPBACK(&v6))
-		*out = endpoint_from_address(bytes_of(loopback, sizeof loopback));
+		*out = endpoint_from_address(IPV4_LOOPBACK);
 	else if (family == AF_INET && IN6_IS_ADDR_V4MAPPED(&v6))
 		*out = endpoint_from_address(bytes_of(v6.s6_addr + 12, sizeof v4));
 	else

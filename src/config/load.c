@@ -65,7 +65,6 @@ static void search_own_domain(struct settings *settings)
 
 static void load_resolv_conf(struct settings *settings, char *given, struct file_stamp *stamp)
 {
-	static const uint8_t loopback[] = { 127, 0, 0, 1 };
 	bool has_search = false;
 	char *text = NULL;
 
@@ -84,7 +83,7 @@ static void load_resolv_conf(struct settings *settings, char *given, struct file
 			search_own_domain(settings);
 	}
 	if (!settings->server_count) {
-		settings->servers[0] = endpoint_from_address(bytes_of(loopback, sizeof loopback));
+		settings->servers[0] = endpoint_from_address(IPV4_LOOPBACK);
 		endpoint_set_port(&settings->servers[0], DNS_PORT);
 		settings->server_count = 1;
 	}
@@ -134,6 +133,15 @@ static void load_anchors(struct settings *settings, char *given, struct file_sta
 	memory_free(text);
 }
 
+/* Not strstr, which would add over a kilobyte to a static musl program. */
+static bool mentions(const char *text, const char *phrase)
+{
+	for (; (text = strchr(text, *phrase)); text++)
+		if (!strncmp(text, phrase, strlen(phrase)))
+			return true;
+	return false;
+}
+
 static void load_tls_roots(struct settings *settings, struct file_stamp *stamp)
 {
 	const char *path = settings->tls_roots_path;
@@ -141,7 +149,7 @@ static void load_tls_roots(struct settings *settings, struct file_stamp *stamp)
 
 	if (error)
 		complain_unreadable(settings, path, error);
-	else if (!strstr(settings->tls_roots, "CERTIFICATE-----"))
+	else if (!mentions(settings->tls_roots, "CERTIFICATE-----"))
 		settings_complain(settings, (struct origin){ path, 0 }, NULL,
 				  "holds no certificate in PEM form");
 	else
@@ -166,7 +174,7 @@ static void relax_dnssec(struct settings *settings, char *value)
 /* A program that chooses its servers means them for every name. */
 static void apply_late_settings(struct settings *settings, char *text)
 {
-	if (strstr(text, "nameserver ")) {
+	if (mentions(text, "nameserver ")) {
 		settings->routes.count = 0;
 		settings->special_servers = settings->fallback_servers = 0;
 	}

@@ -7,7 +7,7 @@
 
 static const char scheme[] = "tls://";
 
-static bool starts_with(const char *text, const char *start)
+static bool starts_with_any_case(const char *text, const char *start)
 {
 	while (*start && ascii_lower((uint8_t)*text) == (uint8_t)*start)
 		text++, start++;
@@ -17,7 +17,7 @@ static bool starts_with(const char *text, const char *start)
 bool servers_text_means_tls(const char *text)
 {
 	for (bool starts_word = true; *text && !(starts_word && *text == '#'); text++) {
-		if (starts_with(text, "tls:") || starts_with(text, "tls//"))
+		if (starts_with_any_case(text, "tls:") || starts_with_any_case(text, "tls//"))
 			return true;
 		starts_word = *text == ' ' || *text == '\t';
 	}
@@ -45,7 +45,7 @@ static bool read_tls_server(struct settings *settings, char *word, unsigned inde
 {
 	char *name = strchr(word, '#');
 
-	if (!name || !starts_with(word, scheme))
+	if (!name || !starts_with_any_case(word, scheme))
 		return false;
 	*name++ = '\0';
 	if (!is_certificate_name(name) ||
@@ -74,11 +74,6 @@ unsigned servers_add(struct settings *settings, struct server_list *list, char *
 	return 0;
 }
 
-unsigned servers_usual(const struct settings *settings)
-{
-	return ((1U << settings->server_count) - 1) & ~settings->special_servers;
-}
-
 void servers_drop_usual(struct settings *settings)
 {
 	for (unsigned i = 0; TLS_IS_BUILT && !settings->special_servers && i < SERVERS_MAX; i++) {
@@ -94,8 +89,8 @@ bool servers_drop_clear_fallbacks(struct settings *settings)
 {
 	const unsigned tls = settings_tls_servers(settings);
 
-	if (!TLS_IS_BUILT || !servers_usual(settings) || servers_usual(settings) & ~tls ||
-	    !(settings->fallback_servers & ~tls))
+	if (!TLS_IS_BUILT || !settings_usual_servers(settings) ||
+	    settings_usual_servers(settings) & ~tls || !(settings->fallback_servers & ~tls))
 		return true;
 	settings->fallback_servers &= tls;
 	return false;

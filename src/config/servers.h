@@ -16,10 +16,7 @@ bool servers_text_means_tls(const char *text);
 /* Returns the server's bit, or 0. Cuts `word` apart. */
 unsigned servers_add(struct settings *settings, struct server_list *list, char *word);
 
-/* The bits of those that are neither for a route nor for fallback. */
-unsigned servers_usual(const struct settings *settings);
-
-/* The others keep their places, which routes refer to, and these go unused. */
+/* The others keep their places, which routes refer to, and the usual ones go unused. */
 void servers_drop_usual(struct settings *settings);
 
 /* Once all are known: where only TLS is usual, no fallback is in clear text. False if one was. */

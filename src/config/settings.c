@@ -158,6 +158,5 @@ unsigned settings_servers_for(const struct settings *settings, struct name name,
 	const struct domain *closest = settings_route_for(settings, name);
 
 	*routed = closest;
-	return closest ? closest->servers
-		       : ((1U << settings->server_count) - 1) & ~settings->special_servers;
+	return closest ? closest->servers : settings_usual_servers(settings);
 }

@@ -2,6 +2,7 @@
 #ifndef STUBBORN_CONFIG_SETTINGS_H
 #define STUBBORN_CONFIG_SETTINGS_H
 
+#include "os/clock.h"
 #include "os/endpoint.h"
 #include "os/tls.h"
 #include "wire/record.h"
@@ -92,8 +93,20 @@ void settings_add_anchor(struct settings *settings, const struct record *record)
 /* The closest, or NULL. */
 const struct domain *settings_route_for(const struct settings *settings, struct name name);
 
+/* One bit for each server that is neither for a route nor for fallback. */
+static inline unsigned settings_usual_servers(const struct settings *settings)
+{
+	return ((1U << settings->server_count) - 1) & ~settings->special_servers;
+}
+
 /* The servers for a name, one bit each: those of its route, or else the usual ones. */
 unsigned settings_servers_for(const struct settings *settings, struct name name, bool *routed);
+
+/* How long one lookup may take. */
+static inline uint64_t settings_patience_ms(const struct settings *settings)
+{
+	return seconds_to_ms(settings->timeout * settings->attempts);
+}
 
 static inline bool settings_uses_tls(const struct settings *settings, unsigned server)
 {

@@ -99,7 +99,7 @@ static bool apply_nameserver(const struct line *line)
 {
 	unsigned count = 0;
 
-	for (unsigned usual = servers_usual(line->settings); usual; usual >>= 1)
+	for (unsigned usual = settings_usual_servers(line->settings); usual; usual >>= 1)
 		count += usual & 1;
 	return count < USUAL_SERVERS_MAX &&
 	       servers_add(line->settings, &line->lists[LIST_USUAL], line->values[0]);
@@ -441,7 +441,7 @@ void stubborn_conf_parse(struct settings *settings, char *text, const char *path
 		names_servers |= read_line(line, rest, origin, !names_servers);
 	}
 	if (names_servers)
-		settings->servers_faulty = !servers_usual(settings);
+		settings->servers_faulty = !settings_usual_servers(settings);
 	if (!servers_drop_clear_fallbacks(settings))
 		settings_complain(settings, (struct origin){ path, 0 }, "fallback-server",
 				  "it needs TLS, as every `nameserver` has");

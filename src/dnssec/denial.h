@@ -18,8 +18,7 @@ enum denial_kind {
 	DENIAL_NO_TYPE,
 	DENIAL_NO_DS,        /* the name is a delegation without DS */
 	DENIAL_UNSIGNED,     /* likewise, but the type asked for belongs to the child */
-	DENIAL_OPT_OUT_ONLY, /* it may be an unsigned delegation, or lead to one; no more is known
-			      */
+	DENIAL_OPT_OUT_ONLY, /* may be an unsigned delegation, or lead to one; no more is known */
 };
 
 struct denial {

@@ -11,12 +11,10 @@ struct signer {
 	struct records keys;
 };
 
-/* The depth of the deepest zone that may sign for `owner`, or less than the anchor's if none may.
- */
+/* The depth of the deepest zone that may sign for `owner`, or less than the anchor's if none. */
 static int deepest_signer(const struct link *link, struct name owner)
 {
-	/* DS is the parent's; DNSKEY gets here only where no zone starts. The root has no parent.
-	 */
+	/* DS is the parent's; so is DNSKEY where no zone starts. The root has no parent. */
 	bool from_above = link->type == TYPE_DNSKEY || (link->type == TYPE_DS && link->name.labels);
 
 	return owner.labels - (from_above && owner.labels == link->name.labels);

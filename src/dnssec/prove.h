@@ -34,8 +34,7 @@ bool prove_is_claimed_by(const struct link *link, const struct record *subject, 
 /* That the name or the type does not exist, as the message's response code claims. */
 struct finding prove_denial(struct link *link);
 
-/* For a DNSKEY question. If no zone starts at the name, it passes with CUT_NONE, keeping nothing.
- */
+/* For DNSKEY. If no zone starts at the name, it passes with CUT_NONE, keeping nothing. */
 struct finding prove_zone_keys(struct link *link);
 
 #endif

@@ -4,13 +4,7 @@
 #include "crypto/crypto.h"
 #include "dnssec/rdata.h"
 
-enum {
-	KEY_ZONE = 0x0100,
-	KEY_REVOKED = 0x0080,
-	KEY_ENTRY_POINT = 0x0001,
-	KEY_PROTOCOL = 3,
-	RSA_BITS_MIN = 1024
-};
+enum { KEY_PROTOCOL = 3, RSA_BITS_MIN = 1024 };
 
 bool algorithm_is_usable(const struct settings *settings, uint8_t algorithm)
 {

@@ -23,8 +23,7 @@ static bool build_query(struct attempt *attempt, uint64_t now)
 	silent = standing->sends > SENDS_BEFORE_PLAIN_QUERY && !standing->answered &&
 		 !standing->doubts_seen && !manners.sends_cookies && !question.expects_subnet &&
 		 !manners.encrypted;
-	/* A caller's /0 goes only for a server's outright refusal, or the server adds our subnet.
-	 */
+	/* A caller's /0 goes only for an outright refusal, or the server adds our subnet. */
 	if (question.subnet.family && !question.subnet.prefix)
 		silent = manners.has[QUIRK_REJECTS_OPTIONS] = manners.has[QUIRK_REJECTS_EDNS] =
 			false;

@@ -76,7 +76,8 @@ static void accept_agreement(struct exchange *exchange, unsigned server, uint64_
 		for (struct reply *second = first->next; second; second = second->next) {
 			if (second->compared || !can_testify(first, server) ||
 			    !can_testify(second, server) || first->attempt == second->attempt ||
-			    !message_agrees(first->offer.message, second->offer.message))
+			    !message_agrees(first->offer.message, second->offer.message,
+					    &exchange->comparing_allowance))
 				continue;
 			settle_doubts(second->attempt, first->doubts & second->doubts, now);
 			upstream_heard(exchange->upstream, server, NEVER);

@@ -39,6 +39,7 @@ struct exchange *exchange_new(struct upstream *upstream, struct network *network
 	exchange->question = *question;
 	exchange->deadline = deadline;
 	exchange->next_send = now;
+	exchange->comparing_allowance = COMPARED_BYTES_MAX;
 	exchange->shortages = memory_shortages();
 	exchange->first_server = upstream_survey(upstream, now, exchange->health);
 	choose_servers(exchange, now);

@@ -14,6 +14,8 @@ enum {
 	OFFERS_PER_ATTEMPT = 16,
 	SUSPECTS_PER_ATTEMPT = 4,
 	REPLY_BYTES_MAX = 1024 * 1024,
+	/* Enough to compare two replies of 300 addresses for a usual name, in any order. */
+	COMPARED_BYTES_MAX = 4 * 1024 * 1024,
 };
 
 struct attempt {
@@ -79,7 +81,7 @@ struct exchange {
 	bool rejected_any, retry_useless, lacked_stream;
 	struct attempt *attempts;
 	struct reply *replies;
-	size_t reply_bytes;
+	size_t reply_bytes, comparing_allowance;
 	struct server_health health[SERVERS_MAX];
 	struct standing standing[SERVERS_MAX];
 };

@@ -28,9 +28,8 @@ static int add_literal(struct host *host, union endpoint address, int family, in
 {
 	if (family == AF_INET6 && address.any.sa_family == AF_INET && flags & AI_V4MAPPED)
 		address = mapped(&address);
-	else if (family == AF_INET && address.any.sa_family == AF_INET6 &&
-		 IN6_IS_ADDR_V4MAPPED(&address.v6.sin6_addr))
-		address = endpoint_from_address(bytes_of(address.v6.sin6_addr.s6_addr + 12, 4));
+	else if (family == AF_INET)
+		address = endpoint_from_address(endpoint_unmapped_address(&address));
 	if (family != AF_UNSPEC && family != address.any.sa_family)
 		return EAI_ADDRFAMILY;
 	host_add_address(host, &address);
@@ -47,8 +46,7 @@ static int code_for(enum host_status status, int family, int flags)
 	case HOST_DANGLING:
 		return family == AF_INET && !(flags & AI_CANONNAME) ? EAI_NODATA : EAI_NONAME;
 	case HOST_TRY_AGAIN:
-	case HOST_BOGUS: /* as when a validating server says SERVFAIL: mail is queued, not bounced
-			  */
+	case HOST_BOGUS: /* like a validating server's SERVFAIL: mail is queued, not bounced */
 		return EAI_AGAIN;
 	case HOST_NO_RESOURCES:
 		return EAI_MEMORY;

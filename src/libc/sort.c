@@ -81,16 +81,22 @@ static bool goes_before(const struct candidate *a, const struct candidate *b)
 	return false;
 }
 
-/* The rules are no total order, which qsort would need. Lists are short. */
-static void insertion_sort(struct candidate *candidates, size_t count)
+/* Stable. The rules are no total order, which qsort would need. `spare` has room for half. */
+/* NOLINTNEXTLINE(misc-no-recursion): its depth is the logarithm of the count. */
+static void merge_sort(struct candidate *list, size_t count, struct candidate *spare)
 {
-	for (size_t i = 1; i < count; i++) {
-		const struct candidate moving = candidates[i];
-		size_t at = i;
+	const size_t half = count / 2;
 
-		for (; at && goes_before(&moving, &candidates[at - 1]); at--)
-			candidates[at] = candidates[at - 1];
-		candidates[at] = moving;
+	if (!half)
+		return;
+	merge_sort(list, half, spare);
+	merge_sort(list + half, count - half, spare);
+	memcpy(spare, list, half * sizeof *list);
+	for (size_t left = 0, right = half; left < half;) {
+		struct candidate *place = &list[left + right - half];
+
+		*place = right < count && goes_before(&list[right], &spare[left]) ? list[right++]
+										  : spare[left++];
 	}
 }
 
@@ -103,7 +109,7 @@ bool sort_destinations(union endpoint *addresses, size_t count, const struct gai
 
 	if (count < 2)
 		return true;
-	candidates = memory_zeroed(count * sizeof *candidates);
+	candidates = memory_zeroed((count + count / 2) * sizeof *candidates);
 	if (!candidates)
 		return false;
 	now = clock_ms();
@@ -116,7 +122,7 @@ bool sort_destinations(union endpoint *addresses, size_t count, const struct gai
 	for (size_t i = 0; i < count && usable > 1; i++)
 		if (candidates[i].merit[RULE_USABLE])
 			assess_source(&candidates[i], now);
-	insertion_sort(candidates, count);
+	merge_sort(candidates, count, candidates + count);
 	for (size_t i = 0; i < count; i++)
 		addresses[i] = candidates[i].address;
 	memory_free(candidates);

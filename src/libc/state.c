@@ -194,8 +194,7 @@ static unsigned scope_of(res_state state)
 	       (state->options & RES_DNSRCH ? SEARCH_DOTTED : 0U);
 }
 
-/* glibc fills a state under a lock that fork does not reset, and that another thread may have held.
- */
+/* glibc fills a state under a lock that fork does not reset, and that another thread may hold. */
 static bool may_fill_state(void)
 {
 	return __libc_single_threaded || !lock_fork_generation();

@@ -13,8 +13,7 @@ struct state_view {
 	struct variant *variant;
 };
 
-/* False without memory. Otherwise the view must be closed. musl never reads its state; nor do we.
- */
+/* False without memory. Otherwise close the view. musl never reads its state; nor do we. */
 MUST_CHECK bool state_open(res_state state, struct state_view *view);
 void state_close(struct state_view *view);
 

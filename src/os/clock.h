@@ -19,6 +19,12 @@ uint64_t clock_ms(void);
 /* What is left until `time`, as poll takes it. */
 int clock_timeout_until(uint64_t time);
 
+/* When the boot clock read 0. A step of either clock changes it, and so does a reboot. */
+static inline int64_t moment_boot_date(struct moment moment)
+{
+	return moment.date - (int64_t)(moment.ms / MS_PER_SECOND);
+}
+
 static inline uint64_t seconds_to_ms(uint32_t seconds)
 {
 	return (uint64_t)seconds * MS_PER_SECOND;

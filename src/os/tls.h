@@ -34,13 +34,11 @@ enum { TLS_INTERFACE = 1 };
 /* Call these with fork deferred. None blocks, raises a signal or closes the socket. */
 struct tls_backend {
 	unsigned interface;
-	/* `roots` is PEM text, or NULL for the system's. NULL if it is faulty, or without memory.
-	 */
+	/* `roots` is PEM text, or NULL for the system's. NULL if faulty, or without memory. */
 	struct tls_trust *(*trust_new)(const char *roots);
 	/* After its sessions are closed. */
 	void (*trust_free)(struct tls_trust *trust);
-	/* `name` is a host name or an address, and always the same for one slot. May return NULL.
-	 */
+	/* `name` is a host name or an address, always the same for one slot. May return NULL. */
 	struct tls_session *(*open)(struct tls_trust *trust, unsigned slot, const char *name,
 				    int fd);
 	enum tls_status (*handshake)(struct tls_session *session);

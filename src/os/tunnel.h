@@ -40,8 +40,7 @@ void tunnel_close(struct tunnel *tunnel);
 /* False in either of those cases, in which the tunnel is good only for closing. */
 bool tunnel_is_ours(const struct tunnel *tunnel);
 
-/* Sends `message` under another ID as soon as it can. False without memory, or if too much waits.
- */
+/* Sends `message` under another ID when it can. False without memory, or if too much waits. */
 MUST_CHECK bool tunnel_send(struct tunnel *tunnel, struct bytes message, uint16_t id);
 
 /*

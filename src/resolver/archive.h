@@ -12,8 +12,7 @@ struct archive {
 	/* Written together at the end, so that no descriptor is held while the lookup waits. */
 	const struct answer *pending[ARCHIVE_PENDING_MAX];
 	size_t pending_count;
-	/* The thread has moved to another network namespace, so what it learns is not for this one.
-	 */
+	/* The thread is in another network namespace, so what it learns is not for this one. */
 	bool elsewhere, socket_checked;
 };
 

@@ -97,7 +97,7 @@ void errand_init(struct errand *errand, struct resolver *resolver, struct networ
 			       .context = errand },
 		.budget = BUDGET_FULL,
 		.started = now.ms,
-		.deadline = now.ms + seconds_to_ms(settings->timeout * settings->attempts),
+		.deadline = now.ms + settings_patience_ms(settings),
 		.tasks_end = &errand->tasks,
 		.shortages = memory_shortages(),
 	};

@@ -294,8 +294,7 @@ static enum turn take_turn(struct lookup *lookup)
 	missed = as_miss(lookup, answer, &miss);
 	rejected = answer->reason == REASON_SERVER_REJECTS_FORMAT;
 	if (missed && reason_fails(answer->reason)) {
-		/* If this failure is the outcome either way, the difference is not worth a query.
-		 */
+		/* If either way ends in this failure, the difference is worth no query. */
 		enum reason protection =
 			protection_of_name(lookup, !search_would_end_with(&lookup->search, miss));
 

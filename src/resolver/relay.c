@@ -1,7 +1,5 @@
 #include "resolver/relay.h"
 
-#include "os/clock.h"
-
 struct exchange *relay_new(struct resolver *resolver, struct network *network, struct bytes message,
 			   uint64_t now)
 {
@@ -9,7 +7,7 @@ struct exchange *relay_new(struct resolver *resolver, struct network *network, s
 	const struct question question = { .name = NAME_ROOT, .verbatim = message };
 
 	return exchange_new(&resolver->upstream, network, &question, now,
-			    now + seconds_to_ms(settings->timeout * settings->attempts));
+			    now + settings_patience_ms(settings));
 }
 
 enum reason relay_run(struct exchange *exchange, uint64_t now, struct bytes *reply)

@@ -1,7 +1,6 @@
 #include "resolver/respond.h"
 
 #include "base/memory.h"
-#include "wire/compose.h"
 
 static bool is_ordinary(const struct message *query)
 {
@@ -12,7 +11,6 @@ static bool is_ordinary(const struct message *query)
 /* Only a signature makes a query special: stray records must not be a way round validation. */
 static bool is_signed(const struct message *query)
 {
-	enum { TYPE_SIG = 24, TYPE_TSIG = 250 };
 	const struct records extra = query->section[SECTION_ADDITIONAL];
 
 	return extra.count && (extra.at[extra.count - 1].type == TYPE_TSIG ||
@@ -78,10 +76,9 @@ static void add_section(struct composer *composer, const struct asker *asker,
 	}
 }
 
-static void add_edns(struct composer *composer, const struct asker *asker,
-		     const struct answer *answer)
+void respond_add_edns(struct composer *composer, const struct asker *asker, uint8_t scope,
+		      const struct ruling *ruling)
 {
-	const int code = answer_extended_error(answer);
 	uint8_t buffer[224];
 	struct writer options = writer_over(buffer, sizeof buffer);
 	struct edns edns = { .present = asker->has_edns,
@@ -90,13 +87,14 @@ static void add_edns(struct composer *composer, const struct asker *asker,
 
 	writer_bytes(&options, asker->reply_options);
 	if (asker->subnet.family)
-		subnet_write(&options, &asker->subnet,
-			     (uint8_t)min_u32(answer->scope,
-					      asker->subnet.family == SUBNET_IPV4 ? 32 : 128));
-	if (code != NO_EXTENDED_ERROR)
-		option_write_error(&options, (uint16_t)code, reason_explanation(answer->reason));
+		subnet_write(
+			&options, &asker->subnet,
+			(uint8_t)min_u32(scope, asker->subnet.family == SUBNET_IPV4 ? 32 : 128));
+	if (ruling->extended_error != NO_EXTENDED_ERROR)
+		option_write_error(&options, (uint16_t)ruling->extended_error,
+				   ruling->text ? ruling->text : "");
 	edns.options = writer_since(&options, 0);
-	compose_edns(composer, &edns, 0);
+	compose_edns(composer, &edns, ruling->rcode);
 }
 
 static uint16_t rcode_for(const struct asker *asker, const struct outcome *outcome)
@@ -113,13 +111,15 @@ struct bytes respond_write(const struct asker *asker, const struct outcome *outc
 			   uint64_t now, uint8_t *buffer, size_t capacity)
 {
 	const struct answer *answer = outcome->answers[0];
+	const struct ruling ruling = { rcode_for(asker, outcome), answer_extended_error(answer),
+				       reason_explanation(answer->reason) };
 	const struct head head = {
 		.id = asker->id,
 		.flags =
 			(uint16_t)(FLAG_QR | FLAG_RA | (asker->flags & (FLAG_RD | FLAG_CD)) |
 				   (answer->reason == REASON_VALIDATED && !asker->hides_ad ? FLAG_AD
 											   : 0) |
-				   rcode_for(asker, outcome)),
+				   ruling.rcode),
 		.questions = 1,
 		.name = outcome->name,
 		.type = type,
@@ -130,6 +130,6 @@ struct bytes respond_write(const struct asker *asker, const struct outcome *outc
 	compose_begin(&composer, buffer, capacity, &head);
 	add_section(&composer, asker, answer, SECTION_ANSWER, now);
 	add_section(&composer, asker, answer, SECTION_AUTHORITY, now);
-	add_edns(&composer, asker, answer);
+	respond_add_edns(&composer, asker, answer->scope, &ruling);
 	return compose_end(&composer);
 }

@@ -3,6 +3,7 @@
 #define STUBBORN_RESOLVER_RESPOND_H
 
 #include "resolver/lookup.h"
+#include "wire/compose.h"
 
 /* What a response must echo or heed. */
 struct asker {
@@ -11,6 +12,13 @@ struct asker {
 	struct subnet subnet;
 	bool hides_ad;
 	struct bytes reply_options; /* of EDNS, at most 48 bytes, to go before our own */
+};
+
+/* What a response says besides its records. */
+struct ruling {
+	uint16_t rcode;
+	int extended_error;
+	const char *text; /* of the extended error; may be NULL */
 };
 
 enum asking {
@@ -34,5 +42,9 @@ MUST_CHECK enum asking respond_read_message(const struct message *query, struct 
  */
 struct bytes respond_write(const struct asker *asker, const struct outcome *outcome, uint16_t type,
 			   uint64_t now, uint8_t *buffer, size_t capacity);
+
+/* The OPT record of any response, if the asker has EDNS. `scope` is for its subnet. */
+void respond_add_edns(struct composer *composer, const struct asker *asker, uint8_t scope,
+		      const struct ruling *ruling);
 
 #endif

@@ -15,8 +15,7 @@ struct sockets {
 		struct attempt *attempt; /* NULL if the slot is free */
 		struct channel channel;
 	} * slots;
-	/* For servers that take TLS. Its own is polled with the slots; another is its owner's job.
-	 */
+	/* For TLS servers. Its own is polled with the slots; another is its owner's job. */
 	struct pool *pool, own_pool;
 	bool stirred;          /* something has arrived; the driver resets it */
 	struct pollfd *polled; /* for the slots, `wake_fd` and the own pool, in that order */

@@ -1,5 +1,4 @@
-/* The TLS library's state for one set of settings: the trusted roots, and tickets to resume with.
- */
+/* The TLS library's state for one set of settings: the trusted roots, and session tickets. */
 #ifndef STUBBORN_RESOLVER_TRUST_H
 #define STUBBORN_RESOLVER_TRUST_H
 

@@ -174,13 +174,12 @@ static bool door_includes(const struct door *door, const union endpoint *server)
 
 bool doors_include(const struct doors *doors, const union endpoint *server)
 {
-	static const uint8_t loopback[] = { 127, 0, 0, 1 };
 	union endpoint reached = *server;
 
 	/* That is where the kernel sends it. */
 	if (is_unspecified(server)) {
 		reached = endpoint_from_address(endpoint_unmapped_address(server).size == 4
-							? bytes_of(loopback, sizeof loopback)
+							? IPV4_LOOPBACK
 							: bytes_of(&in6addr_loopback, 16));
 		endpoint_set_port(&reached, endpoint_port(server));
 	}

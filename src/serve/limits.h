@@ -11,8 +11,7 @@ enum {
 	PENDING_MAX = 1024,
 	/* ms after which a pending query gives way to a new one, when there is no room for both */
 	PENDING_PATIENCE = 1000,
-	/* Each query to the upstream has a socket, which stays open when the query is sent again.
-	 */
+	/* Each upstream query has a socket, which stays open when the query is sent again. */
 	DESCRIPTORS_PER_PENDING = 8,
 
 	CONNECTIONS_MAX = 256,

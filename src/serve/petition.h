@@ -17,13 +17,6 @@ struct house_rules {
 	uint16_t allow_fragments_code, fragment_code; /* 0 if no reply is fragmented */
 };
 
-/* A reply without records. */
-struct ruling {
-	uint16_t rcode;
-	int extended_error;
-	const char *text; /* of the extended error; may be NULL */
-};
-
 struct petition {
 	struct asker asker;
 	struct request request;

@@ -2,22 +2,31 @@
 
 enum { POINTER = 0xc000, OFFSET_MAX = 0x3fff, COUNTS_OFFSET = 6 };
 
+/* Label by label: expanding each candidate would let thousands of like names cost too much. */
+static bool is_written_at(const uint8_t *message, size_t at, struct name name, bool exact)
+{
+	for (; name.labels; name = name_parent(name)) {
+		const struct bytes wanted = name_first_label(name);
+		struct bytes label;
+
+		/* No reader is needed: put_name wrote this, and its pointers lead to labels. */
+		if (message[at] >= POINTER >> 8)
+			at = (message[at] << 8 | message[at + 1]) & OFFSET_MAX;
+		label = bytes_of(message + at + 1, message[at]);
+		if (exact ? !bytes_equal(label, wanted) : !ascii_same_bytes(label, wanted))
+			return false;
+		at += 1 + label.size;
+	}
+	return true;
+}
+
 /* The offset of an earlier copy of `name`, or 0. Names in record data keep their case. */
 static uint16_t find_target(const struct composer *composer, struct name name, bool exact)
 {
-	for (size_t i = 0; i < composer->target_count; i++) {
-		struct reader reader = reader_over(writer_since(&composer->writer, 0));
-		struct name_buf buffer;
-		struct name earlier;
-
-		if (composer->targets[i].size != name.size)
-			continue;
-		reader_bytes(&reader, composer->targets[i].offset);
-		earlier = reader_name(&reader, &buffer);
-		if (exact ? bytes_equal(name_bytes(earlier), name_bytes(name))
-			  : name_equal(earlier, name))
+	for (size_t i = 0; i < composer->target_count; i++)
+		if (composer->targets[i].size == name.size &&
+		    is_written_at(composer->writer.data, composer->targets[i].offset, name, exact))
 			return composer->targets[i].offset;
-	}
 	return 0;
 }
 

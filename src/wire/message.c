@@ -116,24 +116,27 @@ static bool same_record(const struct record *a, const struct record *b)
 }
 
 /* Signatures are left out: a zone that signs on the fly never sends the same one twice. */
-static bool all_found_in(struct records wanted, struct records pool)
+static bool all_found_in(struct records wanted, struct records pool, size_t *allowance)
 {
 	for (size_t i = 0; i < wanted.count; i++) {
+		const size_t cost = 16U + wanted.at[i].owner.size + wanted.at[i].rdata.size / 16;
 		bool found = wanted.at[i].type == TYPE_RRSIG;
 
-		for (size_t j = 0; j < pool.count && !found; j++)
+		for (size_t j = 0; j < pool.count && !found && cost <= *allowance; j++) {
+			*allowance -= cost;
 			found = same_record(&wanted.at[i], &pool.at[(i + j) % pool.count]);
+		}
 		if (!found)
 			return false;
 	}
 	return true;
 }
 
-bool message_agrees(const struct message *a, const struct message *b)
+bool message_agrees(const struct message *a, const struct message *b, size_t *allowance)
 {
 	return a->rcode == b->rcode &&
-	       all_found_in(a->section[SECTION_ANSWER], b->section[SECTION_ANSWER]) &&
-	       all_found_in(b->section[SECTION_ANSWER], a->section[SECTION_ANSWER]);
+	       all_found_in(a->section[SECTION_ANSWER], b->section[SECTION_ANSWER], allowance) &&
+	       all_found_in(b->section[SECTION_ANSWER], a->section[SECTION_ANSWER], allowance);
 }
 
 bool message_identical(const struct message *a, const struct message *b)

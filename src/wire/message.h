@@ -80,8 +80,11 @@ enum parse_result { PARSE_OK, PARSE_MALFORMED, PARSE_NO_MEMORY };
  */
 MUST_CHECK enum parse_result message_parse(struct bytes wire, struct message **out);
 
-/* The same response code and answer records, whatever their order and TTLs. */
-bool message_agrees(const struct message *a, const struct message *b);
+/*
+ * The same response code and answer records, whatever their order and TTLs. Each pair of records
+ * compared costs about its size from *allowance. False if that runs out.
+ */
+bool message_agrees(const struct message *a, const struct message *b, size_t *allowance);
 
 /* The same flags, options and records in every section, in the same order. */
 bool message_identical(const struct message *a, const struct message *b);

@@ -35,7 +35,7 @@ static const struct row {
 	{ 17, "RP", { FIELD_NAME, FIELD_NAME } },
 	{ 18, "AFSDB", { FIELD_U16, FIELD_NAME } },
 	{ 21, "RT", { FIELD_U16, FIELD_NAME } },
-	{ 24, "SIG", { SIGNATURE_FIELDS } },
+	{ TYPE_SIG, "SIG", { SIGNATURE_FIELDS } },
 	{ 25, "KEY", { KEY_FIELDS } },
 	{ 26, "PX", { FIELD_U16, FIELD_NAME, FIELD_NAME } },
 	{ TYPE_AAAA, "AAAA", { FIELD_IPV6 } },
@@ -63,7 +63,7 @@ static const struct row {
 	{ 59, "CDS", { DIGEST_FIELDS } },
 	{ 60, "CDNSKEY", { KEY_FIELDS } },
 	{ 61, "OPENPGPKEY", { FIELD_BASE64 } },
-	{ 62, "CSYNC", { FIELD_U32, FIELD_U16, FIELD_BITMAP } },
+	{ TYPE_CSYNC, "CSYNC", { FIELD_U32, FIELD_U16, FIELD_BITMAP } },
 	{ 63, "ZONEMD", { FIELD_U32, FIELD_U8, FIELD_U8, FIELD_HEX } },
 	{ 64, "SVCB", { SERVICE_FIELDS } },
 	{ 65, "HTTPS", { SERVICE_FIELDS } },
@@ -76,7 +76,10 @@ static const struct row {
 
 static const struct row *row_of(uint16_t type)
 {
-	for (size_t i = 0; i < COUNT_OF(rows) && rows[i].type <= type; i++)
+	/* One bitmap can list 65,000 such types. */
+	if (type > rows[COUNT_OF(rows) - 1].type)
+		return NULL;
+	for (size_t i = 0; rows[i].type <= type; i++)
 		if (rows[i].type == type)
 			return &rows[i];
 	return NULL;

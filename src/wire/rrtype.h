@@ -12,6 +12,7 @@ enum {
 	TYPE_PTR = 12,
 	TYPE_MX = 15,
 	TYPE_TXT = 16,
+	TYPE_SIG = 24,
 	TYPE_AAAA = 28,
 	TYPE_SRV = 33,
 	TYPE_DNAME = 39,
@@ -21,11 +22,16 @@ enum {
 	TYPE_NSEC = 47,
 	TYPE_DNSKEY = 48,
 	TYPE_NSEC3 = 50,
+	TYPE_CSYNC = 62,
 	TYPE_NXNAME = 128,
+	TYPE_TSIG = 250,
 	TYPE_ANY = 255,
 };
 
 enum { CLASS_IN = 1, CLASS_CHAOS = 3, CLASS_ANY = 255 };
+
+/* The flags of a DNSKEY. */
+enum { KEY_ZONE = 0x0100, KEY_REVOKED = 0x0080, KEY_ENTRY_POINT = 0x0001 };
 
 /* Programs ask for class ANY and mean IN, so it must not be a way round validation. */
 static inline bool class_is_internet(int class)

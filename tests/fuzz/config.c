@@ -20,9 +20,6 @@
 
 enum { WORDS_TRIED = 12 };
 
-/* Never called. Without one, the parser would refuse every TLS server unread. */
-const struct tls_backend stubborn_tls_backend = { 0 };
-
 static char *copy_of(const char *text)
 {
 	return string_from(bytes_of(text, strlen(text)));
@@ -242,7 +239,7 @@ static bool lists(const char *file, bool ours, size_t *place)
 {
 	struct nsswitch parsed;
 
-	nsswitch_parse(&parsed, copy_of(file));
+	hosts_line_in_effect(file, &parsed);
 	for (*place = 0; *place < parsed.count; ++*place)
 		if (ours ? !strcmp(parsed.services[*place].name, "stubborn")
 			 : service_is_plain_dns(&parsed.services[*place]))
@@ -252,7 +249,8 @@ static bool lists(const char *file, bool ours, size_t *place)
 
 static void try_nsswitch_edit(const char *file, enum line_edit edit)
 {
-	const char *on = edited(file, edit), *again = on ? edited(on, edit) : NULL;
+	const char *on = edited(file, edit), *again = on ? edited(on, edit) : NULL, *off;
+	const struct bytes line = hosts_line_find(file);
 	size_t ours, theirs;
 
 	if (!again)
@@ -260,9 +258,15 @@ static void try_nsswitch_edit(const char *file, enum line_edit edit)
 	cr_assert_not(strcmp(on, again), "%s\n%s", on, again);
 	if (lists(on, false, &theirs))
 		cr_assert(edit == LINE_ENABLE && lists(on, true, &ours) && ours < theirs, "%s", on);
-	cr_assert_not(lists(edited(on, LINE_DISABLE), true, &ours), "%s", on);
-	if (hosts_line_find(file).size && !strstr(file, "stubborn"))
-		cr_assert_not(strcmp(edited(on, LINE_DISABLE), file), "%s", on);
+	off = edited(on, LINE_DISABLE);
+	cr_assert(off ? !lists(off, true, &ours) : !!strstr(file, "stubborn"), "%s", on);
+	if (line.size && !strstr(file, "stubborn")) {
+		const char *added = strchr((const char *)line.data, '\n') ? "" : "\n";
+
+		cr_assert(off && !strncmp(off, file, strlen(file)) &&
+				  !strcmp(off + strlen(file), added),
+			  "%s", on);
+	}
 }
 
 /* Returns the path of a file in memory that holds `content`. */

@@ -103,7 +103,8 @@ static void check_composition(const struct message *message)
 		return;
 	}
 	again = message_from(wire);
-	cr_assert(message_identical(message, again) && message_agrees(message, again));
+	cr_assert(message_identical(message, again) &&
+		  message_agrees(message, again, &(size_t){ SIZE_MAX }));
 	cr_assert(again->edns.present == message->edns.present &&
 		  again->edns.dnssec_ok == message->edns.dnssec_ok &&
 		  again->edns.version == message->edns.version &&

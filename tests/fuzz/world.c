@@ -220,6 +220,15 @@ static void check_last_link(const struct answer *answer, struct name name)
 	cr_assert_eq(answer->rcode, truth->rcode);
 }
 
+/* DNS64 may stand in only for an address that the zone does not have. */
+static void check_made_address(struct name name)
+{
+	if (standing_of(name, TYPE_AAAA) == PROTECTED)
+		cr_assert_null(
+			records_find(answers_in(world_truth(name, TYPE_AAAA)), name, TYPE_AAAA),
+			"a made address displaced a signed one");
+}
+
 void world_check(const struct answer *answer)
 {
 	struct name name = answer->name;
@@ -227,8 +236,12 @@ void world_check(const struct answer *answer)
 
 	if (reason_fails(answer->reason))
 		cr_assert(!answer->records.count && answer->rcode == RCODE_SERVFAIL);
-	if (!reason_passes(answer->reason) || answer->reason == REASON_SYNTHESISED)
+	if (!reason_passes(answer->reason))
 		return;
+	if (answer->reason == REASON_SYNTHESISED) {
+		check_made_address(answer->target);
+		return;
+	}
 	for (unsigned links = 0;; links++) {
 		const enum standing standing = standing_of(name, answer->type);
 		const struct record *alias = records_find(answer->records, name, TYPE_CNAME);

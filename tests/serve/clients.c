@@ -8,11 +8,6 @@ const union endpoint *client_at(const char *address)
 	return client;
 }
 
-struct draft plain_query(void)
-{
-	return (struct draft){ "Www.example", TYPE_A, .id = 0x1234, .flags = FLAG_RD };
-}
-
 struct draft edns_query(uint16_t payload, struct bytes options)
 {
 	struct draft query = plain_query();

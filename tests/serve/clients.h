@@ -10,8 +10,7 @@ enum { DATE = 1800000000, ALLOW_CODE = 65346, FRAGMENT_CODE = 65347 };
 /* It lasts until the test ends. */
 const union endpoint *client_at(const char *address);
 
-/* For Www.example A, with RD. */
-struct draft plain_query(void);
+/* plain_query, with EDNS. */
 struct draft edns_query(uint16_t payload, struct bytes options);
 
 /* The value of the one option with this code, or nothing. */

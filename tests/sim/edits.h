@@ -20,8 +20,7 @@ edit_fn change_case, drop_cookie, spoil_cookie;
 /* FORMERR for a query with any option, or with EDNS at all. */
 edit_fn reject_options, reject_edns;
 
-/* Echoes the subnet with a scope of 24 at most, and gives an address in that subnet, ending in 1.
- */
+/* Echoes the subnet, with a scope of 24 at most, and gives an address in it, ending in 1. */
 edit_fn tailor;
 
 /* Bad signatures ahead of each true one. Each differs, and takes a full check to refute. */

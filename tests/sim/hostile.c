@@ -314,6 +314,134 @@ static void send_many_types(struct response *response)
 const struct hostile hostile_many_types = { "64 KiB for ANY: 5,000 types, unsigned", plant_unsigned,
 					    send_many_types };
 
+/* These are sound, and cost only when they are handed to the caller. */
+static void send_bulk(struct response *response, size_t count,
+		      void (*write_rdata)(struct writer *out, size_t index))
+{
+	struct writer out;
+	struct record *records;
+
+	if (!asks_for_data(response))
+		return;
+	records = arena_zeroed(count * sizeof *records);
+	out = writer_over(arena_zeroed(MESSAGE_EXPANDED_MAX), MESSAGE_EXPANDED_MAX);
+	for (size_t i = 0; i < count; i++) {
+		const size_t start = out.size;
+
+		write_rdata(&out, i);
+		records[i] = (struct record){ zone_name, writer_since(&out, start), DATA_TTL,
+					      response->head.type, CLASS_IN };
+	}
+	response->count = 0;
+	response->bulk = (struct records){ records, count };
+}
+
+static struct wish plant_for_type(uint8_t algorithm, uint16_t type)
+{
+	struct wish wish = plant_unsigned(algorithm);
+
+	wish.type = type;
+	return wish;
+}
+
+static struct wish plant_for_addresses(uint8_t algorithm)
+{
+	plant_unsigned(algorithm);
+	return addresses_of("z");
+}
+
+/* Of each family, the half that sorts first comes last. */
+static void write_ipv4(struct writer *out, size_t index)
+{
+	writer_u32(out, (index < 1875 ? 0xc6120000 : 0x7f000000) + (uint32_t)index);
+}
+
+static void write_ipv6(struct writer *out, size_t index)
+{
+	writer_u32(out, index < 1070 ? 0x20010db8 : 0xfe800000);
+	writer_bytes(out, bytes_of((const uint8_t[10]){ 0 }, 10));
+	writer_u16(out, (uint16_t)index);
+}
+
+static void send_unsorted(struct response *response)
+{
+	const bool v4 = response->head.type == TYPE_A;
+
+	send_bulk(response, BULK_BYTES / (RECORD_FIXED + (v4 ? 4U : 16U)),
+		  v4 ? write_ipv4 : write_ipv6);
+}
+
+const struct hostile hostile_unsorted = { "64 KiB of addresses, in the worst order",
+					  plant_for_addresses, send_unsorted };
+
+static struct wish plant_for_mx(uint8_t algorithm)
+{
+	return plant_for_type(algorithm, TYPE_MX);
+}
+
+/* Each is compared with all before it, which are as long and differ only at one label's end. */
+static void write_like_name(struct writer *out, size_t index)
+{
+	writer_u16(out, (uint16_t)index);
+	writer_name(out, name_from(format("%04zu.%060d.%060d.%060d.%060d.z", index, 0, 0, 0, 0)));
+}
+
+static void send_like_names(struct response *response)
+{
+	send_bulk(response, 2000, write_like_name);
+}
+
+const struct hostile hostile_like_names = { "2,000 long names that are nearly alike", plant_for_mx,
+					    send_like_names };
+
+static struct wish plant_for_csync(uint8_t algorithm)
+{
+	return plant_for_type(algorithm, TYPE_CSYNC);
+}
+
+static void write_every_type(struct writer *out, size_t index)
+{
+	uint8_t bits[32];
+
+	writer_u32(out, (uint32_t)index);
+	writer_u16(out, 0);
+	for (unsigned window = 0; window <= UINT8_MAX; window++) {
+		writer_u16(out, (uint16_t)(window << 8 | sizeof bits));
+		writer_bytes(out, bytes_of(memset(bits, 0xff, sizeof bits), sizeof bits));
+	}
+}
+
+static void send_bitmaps(struct response *response)
+{
+	send_bulk(response, 7, write_every_type);
+}
+
+const struct hostile hostile_bitmaps = { "64 KiB of bitmaps that list every type", plant_for_csync,
+					 send_bitmaps };
+
+static struct wish plant_for_sig(uint8_t algorithm)
+{
+	return plant_for_type(algorithm, TYPE_SIG);
+}
+
+static void write_late_dates(struct writer *out, size_t index)
+{
+	writer_u32(out, 0);
+	writer_u32(out, (uint32_t)index);
+	writer_u32(out, UINT32_MAX);
+	writer_u32(out, UINT32_MAX);
+	writer_u16(out, 0);
+	writer_name(out, NAME_ROOT);
+}
+
+static void send_late_dates(struct response *response)
+{
+	send_bulk(response, BULK_BYTES / (RECORD_FIXED + 19), write_late_dates);
+}
+
+const struct hostile hostile_dates = { "64 KiB of dates in the year 2106", plant_for_sig,
+				       send_late_dates };
+
 static struct wish plant_rollover(uint8_t algorithm)
 {
 	plant_www(algorithm);

@@ -14,7 +14,7 @@ struct hostile {
 extern const struct hostile hostile_key_trap, hostile_decoys, hostile_ds_trap, hostile_huge_key,
 	hostile_nsec3, hostile_decoys_and_nsec3, hostile_alias_loop, hostile_long_alias_loop,
 	hostile_empty_labels, hostile_nested_zones, hostile_huge_forgery, hostile_huge_set,
-	hostile_many_types;
+	hostile_many_types, hostile_unsorted, hostile_like_names, hostile_bitmaps, hostile_dates;
 
 /* Not hostile: ten aliases, in a zone that is moving from another algorithm to this one. */
 extern const struct hostile honest_rollover;

@@ -115,8 +115,11 @@ void recursor_answer(struct response *response, struct name name, uint16_t type)
 		struct records set;
 		struct name source;
 
-		if (redirect(response, zone, &name))
+		if (redirect(response, zone, &name)) {
+			if (type == TYPE_CNAME)
+				return;
 			continue;
+		}
 		source = source_of(response, zone, name);
 		set = set_of(zone, source, type);
 		if (!set.count)

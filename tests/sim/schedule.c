@@ -139,7 +139,7 @@ static void draw_setup(uint64_t seed, bool siege)
 	const char *const option = PICK(options), *const setting = PICK(settings);
 
 	schedule->attempts = attempts;
-	schedule->time_limit = seconds_to_ms(timeout * attempts);
+	schedule->time_limit = timeout * attempts * MS_PER_SECOND;
 	configure(.servers = servers, .conf = setting, .seed = seed,
 		  .resolv_conf = format("search signed.example plain.example\n"
 					"options timeout:%u attempts:%u %s",
@@ -220,6 +220,6 @@ const struct schedule *schedule_play(uint64_t seed, bool with_junk)
 		*planned = draw_lookup();
 		planned->call = sim_start(planned->wish);
 	}
-	advance((uint32_t)schedule->time_limit);
+	advance(schedule->time_limit);
 	return schedule;
 }

@@ -15,7 +15,7 @@ struct due {
 
 struct schedule {
 	unsigned attempts;
-	uint64_t time_limit; /* ms for each lookup */
+	uint32_t time_limit; /* ms for each lookup */
 	unsigned junk, forgeries;
 	struct due *dues;
 	size_t count;

@@ -1,5 +1,8 @@
 #include "signer.h"
 
+/* For the direct digests: EVP's allocations would take half of a fuzzer's time. */
+#define OPENSSL_SUPPRESS_DEPRECATED
+
 #include <criterion/criterion.h>
 #include <openssl/core_names.h>
 #include <openssl/ec.h>
@@ -28,34 +31,27 @@ struct key_pair {
 	struct signature *made;
 };
 
-static void hash(const EVP_MD *method, struct bytes first, struct bytes second, uint8_t *out)
-{
-	EVP_MD_CTX *context = EVP_MD_CTX_new();
-	bool done = EVP_DigestInit(context, method) &&
-		    EVP_DigestUpdate(context, first.data, first.size) &&
-		    EVP_DigestUpdate(context, second.data, second.size) &&
-		    EVP_DigestFinal(context, out, NULL);
-
-	EVP_MD_CTX_free(context);
-	cr_assert(done);
-}
-
 struct bytes digest_sha256(struct bytes first, struct bytes second)
 {
 	uint8_t *out = arena_zeroed(SHA256_DIGEST_LENGTH);
+	SHA256_CTX state;
 
-	hash(EVP_sha256(), first, second, out);
+	cr_assert(SHA256_Init(&state) && SHA256_Update(&state, first.data, first.size) &&
+		  SHA256_Update(&state, second.data, second.size) && SHA256_Final(out, &state));
 	return bytes_of(out, SHA256_DIGEST_LENGTH);
 }
 
 struct bytes digest_nsec3(struct bytes name, struct bytes salt, unsigned iterations)
 {
 	uint8_t *out = arena_zeroed(SHA_DIGEST_LENGTH);
-	const struct bytes result = bytes_of(out, SHA_DIGEST_LENGTH);
+	SHA_CTX state;
 
-	for (unsigned i = 0; i <= iterations; i++)
-		hash(EVP_sha1(), i ? result : name, salt, out);
-	return result;
+	for (unsigned i = 0; i <= iterations; i++) {
+		cr_assert(SHA1_Init(&state) && SHA1_Update(&state, name.data, name.size) &&
+			  SHA1_Update(&state, salt.data, salt.size) && SHA1_Final(out, &state));
+		name = bytes_of(out, SHA_DIGEST_LENGTH);
+	}
+	return name;
 }
 
 static bool is_ecdsa(const struct key_pair *pair)
@@ -106,7 +102,7 @@ static void make_eddsa(struct key_pair *pair, struct bytes seed)
 	uint8_t secret[SHA512_DIGEST_LENGTH], *point = arena_zeroed(FIELD_MAX);
 	size_t size = ed448 ? 57 : 32;
 
-	hash(EVP_sha512(), seed, seed, secret);
+	SHA512(seed.data, seed.size, secret);
 	pair->key = EVP_PKEY_new_raw_private_key(ed448 ? EVP_PKEY_ED448 : EVP_PKEY_ED25519, NULL,
 						 secret, size);
 	cr_assert(pair->key && EVP_PKEY_get_raw_public_key(pair->key, point, &size));

@@ -110,7 +110,7 @@ static bool lacks_ipv4(void)
 	return sim.lacks_ipv4;
 }
 
-static struct moment present(void)
+struct moment sim_present(void)
 {
 	return (struct moment){ sim.now,
 				sim.first_date + (int64_t)((sim.now - FIRST_MS) / MS_PER_SECOND) };
@@ -128,7 +128,7 @@ static void run(struct call *call)
 	uint64_t next_time;
 
 	call->next_time = NEVER;
-	if (lookup_run(call->lookup, present(), &call->outcome)) {
+	if (lookup_run(call->lookup, sim_present(), &call->outcome)) {
 		call->answer = outcome_main(&call->outcome);
 		cancel(call);
 		return;
@@ -238,7 +238,7 @@ struct call *sim_start_request(const struct request *request)
 					  .remember = remember,
 					  .lacks_ipv4 = lacks_ipv4 };
 	call->started = sim.now;
-	call->lookup = lookup_new(sim.resolver, &call->network, request, present());
+	call->lookup = lookup_new(sim.resolver, &call->network, request, sim_present());
 	*calls_end = call;
 	calls_end = &call->next;
 	if (call->lookup)

@@ -1,5 +1,4 @@
-/* One resolver, any number of lookups and the network between them and the servers, on fake time.
- */
+/* One resolver, its lookups, and the network between them and the servers, on fake time. */
 #ifndef STUBBORN_SIM_SIM_H
 #define STUBBORN_SIM_SIM_H
 
@@ -61,6 +60,7 @@ struct call *finish(struct call *call);
 void cancel(struct call *call);
 
 void advance(uint32_t ms);
+struct moment sim_present(void);
 
 /* Has something arrive on the query's socket after `delay`, if that is still open. */
 void sim_post(const struct asked *query, enum arrival arrival, struct bytes content,

@@ -1,4 +1,5 @@
 /* CNAME and DNAME: each link is judged under its own name. */
+#include "recursor.h"
 #include "scenario.h"
 
 static struct record dname(const char *owner, const char *target)
@@ -78,6 +79,25 @@ SCENARIO(aliases, dname_is_followed_whatever_its_unsigned_cname_says)
 	answer = sim.calls->answer;
 	cr_assert(name_equal(answer->target, name_from(OTHER)));
 	expect_eq(records_find(answer->records, answer->name, TYPE_CNAME)->ttl, DATA_TTL);
+}
+
+static void follow_to_the_end(struct response *response)
+{
+	response->count = 0;
+	recursor_answer(response, name_of(&response->query->head.name), TYPE_A);
+	expect_eq(response->rcode, RCODE_NXDOMAIN);
+}
+
+SCENARIO(aliases, question_for_an_implied_one_ends_there_even_if_the_server_goes_on)
+{
+	const struct answer *answer;
+
+	add_dname("old.signed.example", "other.example");
+	tamper(follow_to_the_end, .type = TYPE_CNAME);
+	answer = resolve("no.old.signed.example", .type = TYPE_CNAME)->answer;
+	expect_eq(answer->reason, REASON_VALIDATED);
+	expect_eq(answer->rcode, RCODE_NOERROR);
+	cr_assert(answer_has_data(answer));
 }
 
 static void add_unsigned_dname(struct response *response)

@@ -1,4 +1,5 @@
 /* IPv6 addresses made from IPv4 ones (RFC 6147). */
+#include "recursor.h"
 #include "resolver/dns64.h"
 #include "scenario.h"
 
@@ -60,6 +61,31 @@ SCENARIO(dns64, needs_both_answers_to_validate)
 	configure(.conf = FIXED);
 	tamper(spoil_signatures, .name = OLD, .type = TYPE_AAAA);
 	expect_none(resolve6(OLD), REASON_BAD_SIGNATURE);
+}
+
+static void lead_to_a_name_with_an_address(struct response *response)
+{
+	const struct name asked = name_of(&response->query->head.name);
+
+	response->count = 0;
+	recursor_answer(response, name_from("detour.plain.example"), response->query->head.type);
+	response->records[0].record.owner = asked;
+}
+
+SCENARIO(dns64, address_is_made_for_the_target_that_was_denied_one)
+{
+	tree_add_alias("detour.plain.example", SIGNED);
+	tree_add_alias("alias.plain.example", "v4.plain.example");
+	tree_add_address("v4.plain.example", "192.0.2.33");
+	configure(.conf = FIXED);
+	tamper(lead_to_a_name_with_an_address, .name = "alias.plain.example", .type = TYPE_A);
+	expect_address(resolve6("alias.plain.example"), REASON_SYNTHESISED, "64:ff9b::c000:221");
+	cr_assert(name_equal(sim.calls->answer->name, name_from("alias.plain.example")));
+	cr_assert(name_equal(sim.calls->answer->target, name_from("v4.plain.example")));
+	expect_eq(sim.calls->answer->records.count, 2);
+	configure(.conf = FIXED);
+	tamper(lead_to_a_name_with_an_address, .type = TYPE_A);
+	expect_none(resolve6("alias.plain.example"), REASON_UNSIGNED_DELEGATION);
 }
 
 SCENARIO(dns64, report_refuses_nothing)
@@ -155,6 +181,30 @@ SCENARIO(dns64, an_unsigned_address_cannot_displace_a_real_one)
 		expect_none(resolve6(names[i]), REASON_SIGNATURE_MISSING);
 		expect_eq(sim.calls->answer->type, TYPE_AAAA);
 	}
+}
+
+SCENARIO(dns64, nor_can_it_behind_an_unsigned_alias)
+{
+	tree_add_alias("alias.plain.example", SIGNED);
+	tree_add_alias("alias.signed.example", "alias.plain.example");
+	configure_behind_dns64(FIXED);
+	expect_none(resolve6("alias.plain.example"), REASON_SIGNATURE_MISSING);
+	expect_none(resolve6("alias.signed.example"), REASON_SIGNATURE_MISSING);
+}
+
+SCENARIO(dns64, target_that_turns_into_an_alias_proves_nothing)
+{
+	tree_add_alias("detour.plain.example", SIGNED);
+	tree_add_address("second.plain.example", TRUE_ADDRESS);
+	tree_add_alias("alias.signed.example", "second.plain.example");
+	configure_behind_dns64(FIXED);
+	tamper(strip_dnssec, .name = "alias.signed.example", .type = TYPE_AAAA);
+	expect_address(resolve6("alias.signed.example"), REASON_SYNTHESISED, MADE);
+	configure_behind_dns64(FIXED);
+	tamper(strip_dnssec, .name = "alias.signed.example", .type = TYPE_AAAA);
+	tamper(lead_to_a_name_with_an_address, .name = "second.plain.example",
+	       .type = DNS64_WITNESS_TYPE);
+	expect_none(resolve6("alias.signed.example"), REASON_SIGNATURE_MISSING);
 }
 
 SCENARIO(dns64, replacing_needs_the_proof_and_the_ipv4_address_to_validate)

@@ -1,5 +1,4 @@
-/* Many replies to one query take bounded room, draw no more queries, and leave the truth its way.
- */
+/* Many replies to one query take bounded room, draw no more queries, and let the truth in. */
 #include "crypto/backend.h"
 #include "dnssec/budget.h"
 #include "scenario.h"

@@ -74,6 +74,24 @@ HOSTILE(huge_forgery, .reason = REASON_TOO_MUCH_WORK, .queries = 12, .heap = 2 *
 HOSTILE(huge_set, .reason = REASON_VALIDATED, .queries = 12, .heap = 2 * MIB)
 HOSTILE(many_types, .reason = REASON_TOO_MUCH_WORK, .queries = 8, .heap = MIB)
 
+/* These are sound answers, whose cost lies in what a front end does with them. */
+SCENARIO(hostile_zones, bulk_is_passed_on)
+{
+	static const struct hostile *const zones[] = { &hostile_unsorted, &hostile_like_names,
+						       &hostile_bitmaps, &hostile_dates };
+
+	for (size_t i = 0; i < COUNT_OF(zones); i++) {
+		struct call *call;
+
+		tree_plant();
+		call = finish(hostile_start(zones[i], zones[i]->plant(ALGORITHM_P256)));
+		expect_eq(reason_verdict(call->answer->reason), VERDICT_INSECURE);
+		expect_between(call->answer->footprint, 60000, MIB);
+		expect_between(sim.sent, 1, 12);
+		expect_between(heap.peak, 1, 2 * MIB);
+	}
+}
+
 static void expect_both_secure(const struct call *call)
 {
 	expect_true(call, REASON_VALIDATED);

@@ -66,6 +66,19 @@ SCENARIO(private, tld_whose_server_matches_case)
 	expect_eq(queries(.type = TYPE_A), 5);
 }
 
+static void fold_case(struct response *response)
+{
+	name_store_lower(&response->head.name, name_of(&response->query->head.name));
+}
+
+SCENARIO(private, name_that_went_out_as_spelt_is_not_asked_again)
+{
+	tamper(fold_case);
+	expect_true(resolve(PLAIN), REASON_UNSIGNED_DELEGATION);
+	expect_none(resolve("database.backend"), REASON_VALIDATED);
+	expect_eq(queries(.name = "database.backend", .type = TYPE_A), 1);
+}
+
 SCENARIO(private, tld_that_exists_cannot_be_made_private)
 {
 	tamper(answer_locally, .type = TYPE_A);

@@ -24,7 +24,7 @@ enum { USUAL_SEEDS = 2000, SHARDS = 2, QUERIES_PER_QUESTION = 24 };
 
 /* Shows that the schedules bring about what the properties speak of. */
 static struct {
-	unsigned secure_under_attack, bogus, timeouts, owed, junk, at_query_limit;
+	unsigned secure_under_attack, bogus, timeouts, owed, owed_in_company, junk, at_query_limit;
 } seen;
 
 static const struct response *truth_about(const char *name, uint16_t type)
@@ -129,31 +129,49 @@ static bool was_answered(const struct schedule *schedule, const struct asked *qu
 	return false;
 }
 
-/* For a lookup by itself: others may rightly share or have cached their failures. */
-static void truth_in_time_is_returned(const struct schedule *schedule)
+/* Once one family has addresses, the other has only a short while more. */
+static uint64_t limit_of(const struct schedule *schedule, const struct planned *planned)
 {
-	const struct planned *first = &schedule->plan[0];
-	const struct call *call = first->call;
-	/* Once one family has addresses, the other has only a short while more. */
-	const uint64_t limit = first->wish.both_families && answer_has_data(call->answer)
-				       ? end_of(call)
-				       : call->started + schedule->time_limit;
+	return planned->wish.both_families && answer_has_data(planned->call->answer)
+		       ? end_of(planned->call)
+		       : planned->call->started + schedule->time_limit;
+}
 
-	if (schedule->forgeries || first->wish.cd ||
-	    (schedule->count > 1 && schedule->plan[1].call->started <= end_of(call)))
+/* For every lookup that may have waited for it, since they share and cache their failures. */
+static bool was_answered_for_all(const struct schedule *schedule, const struct asked *query,
+				 uint64_t until)
+{
+	for (size_t i = 0; i < schedule->count; i++) {
+		const struct planned *planned = &schedule->plan[i];
+
+		if (planned->call->started <= until && end_of(planned->call) >= query->time &&
+		    !was_answered(schedule, query, limit_of(schedule, planned)))
+			return false;
+	}
+	return true;
+}
+
+static void truth_in_time_is_returned(const struct schedule *schedule,
+				      const struct planned *planned)
+{
+	const struct call *call = planned->call;
+
+	if (schedule->forgeries || planned->wish.cd)
 		return;
 	for (const struct asked *query = sim.log; query; query = query->next)
-		if (query->call == call && is_needed(query) &&
-		    !was_answered(schedule, query, limit))
+		if (query->time <= end_of(call) && is_needed(query) &&
+		    !was_answered_for_all(schedule, query, end_of(call)))
 			return;
-	for (size_t i = 0; i < 1U + first->wish.both_families; i++) {
+	for (size_t i = 0; i < 1U + planned->wish.both_families; i++) {
 		const struct answer *answer = call->outcome.answers[i];
 
 		require(reason_passes(answer->reason), "the truth came in time, but %s ended as %s",
-			first->meant, reason_slug(answer->reason));
-		require_truth(answer, first->meant, true);
+			planned->meant, reason_slug(answer->reason));
+		require_truth(answer, planned->meant, true);
 	}
 	seen.owed++;
+	seen.owed_in_company +=
+		planned > schedule->plan && call->started < end_of(planned[-1].call);
 }
 
 static void queries_stay_within_bounds(const struct schedule *schedule)
@@ -179,7 +197,7 @@ static void queries_stay_within_bounds(const struct schedule *schedule)
 static void lookup_ends_by_its_deadline(const struct schedule *schedule, const struct call *call)
 {
 	require(!call->lookup && call->took <= schedule->time_limit,
-		"a lookup outlasted its %" PRIu64 " ms", schedule->time_limit);
+		"a lookup outlasted its %" PRIu32 " ms", schedule->time_limit);
 	seen.timeouts += call->took == schedule->time_limit;
 }
 
@@ -215,9 +233,9 @@ static void check_seed(uint64_t seed)
 	for (size_t i = 0; i < schedule->count; i++) {
 		lookup_ends_by_its_deadline(schedule, schedule->plan[i].call);
 		signed_names_yield_only_signed_data(schedule, &schedule->plan[i]);
+		truth_in_time_is_returned(schedule, &schedule->plan[i]);
 	}
 	queries_stay_within_bounds(schedule);
-	truth_in_time_is_returned(schedule);
 	seen.junk += sim.discards[DISCARD_WRONG_ID] > 0;
 	schedule_play(seed, false);
 	require(fingerprint() == with_junk, "junk changed a query or an outcome");
@@ -281,12 +299,12 @@ static void check_shard(unsigned shard)
 	if (range)
 		fprintf(stderr,
 			"secure under attack %u, bogus %u, at the deadline %u, truth in time %u, "
-			"with junk %u, at the query limit %u\n",
-			seen.secure_under_attack, seen.bogus, seen.timeouts, seen.owed, seen.junk,
-			seen.at_query_limit);
+			"%u of them beside another, with junk %u, at the query limit %u\n",
+			seen.secure_under_attack, seen.bogus, seen.timeouts, seen.owed,
+			seen.owed_in_company, seen.junk, seen.at_query_limit);
 	cr_assert(last - first + 1 < USUAL_SEEDS ||
-		  (seen.secure_under_attack && seen.bogus && seen.timeouts && seen.owed &&
-		   seen.junk && seen.at_query_limit));
+		  (seen.secure_under_attack && seen.bogus && seen.timeouts &&
+		   seen.owed_in_company && seen.junk && seen.at_query_limit));
 }
 
 Test(properties, hold_for_half_of_the_seeds)

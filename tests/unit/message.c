@@ -142,16 +142,32 @@ static const struct message *holding(struct records answers, uint16_t rcode)
 		wire_of((struct draft){ "a", TYPE_A, .rcode = rcode, .section = { answers } }));
 }
 
+static bool agree(const struct message *a, const struct message *b)
+{
+	return message_agrees(a, b, &(size_t){ SIZE_MAX });
+}
+
+Test(message, agreement_fails_once_its_allowance_is_spent)
+{
+	const struct record one = address_of("a", 1), two = address_of("a", 2);
+	const struct message *first = holding(RECORDS(one, two), 0),
+			     *reversed = holding(RECORDS(two, one), 0);
+	size_t allowance = 200;
+
+	cr_assert(message_agrees(first, reversed, &allowance));
+	cr_assert_not(message_agrees(first, reversed, &allowance));
+}
+
 Test(message, agreement_ignores_only_order_and_ttls)
 {
 	struct record one = address_of("a", 1), two = address_of("a", 2), older = one;
 	const struct message *first = holding(RECORDS(one, two), 0);
 
 	older.ttl--;
-	cr_assert(message_agrees(first, holding(RECORDS(two, older), 0)));
-	cr_assert_not(message_agrees(first, holding(RECORDS(one, one), 0)));
-	cr_assert_not(message_agrees(holding(NO_RECORDS, 0), first));
-	cr_assert_not(message_agrees(first, holding(RECORDS(one, two), RCODE_NXDOMAIN)));
+	cr_assert(agree(first, holding(RECORDS(two, older), 0)));
+	cr_assert_not(agree(first, holding(RECORDS(one, one), 0)));
+	cr_assert_not(agree(holding(NO_RECORDS, 0), first));
+	cr_assert_not(agree(first, holding(RECORDS(one, two), RCODE_NXDOMAIN)));
 	cr_assert(message_identical(first, holding(RECORDS(one, two), 0)));
 	cr_assert_not(message_identical(first, holding(RECORDS(two, one), 0)));
 	cr_assert_not(message_identical(first, holding(RECORDS(older, two), 0)));

@@ -1,8 +1,9 @@
 #include "resolver/respond.h"
+#include "support/asking.h"
 #include "support/zone.h"
 #include "wire/option.h"
 
-enum { BORN = 1000, CLASS_CH = 3, TYPE_TSIG = 250, TYPE_AXFR = 252, OPCODE_UPDATE = 0x2800 };
+enum { BORN = 1000, TYPE_AXFR = 252, OPCODE_UPDATE = 0x2800 };
 
 static struct asker asker;
 static struct request request;
@@ -15,11 +16,6 @@ static enum asking ask_wire(struct bytes wire)
 static enum asking ask(struct draft query)
 {
 	return ask_wire(wire_of(query));
-}
-
-static struct draft plain_query(void)
-{
-	return (struct draft){ "Www.example", TYPE_A, .id = 0x1234, .flags = FLAG_RD };
 }
 
 static struct draft edns_query(bool dnssec_ok, const char *options)
@@ -57,7 +53,7 @@ Test(respond, updates_transfers_other_classes_and_signed_queries_are_relayed)
 	cr_assert_eq(ask((struct draft){ .name = "a", .type = TYPE_AXFR }), ASKING_OTHER);
 	cr_assert_eq(ask((struct draft){ "a", TYPE_A, .section[SECTION_ADDITIONAL] = tsig }),
 		     ASKING_OTHER);
-	cr_assert_eq(ask_wire(in_class(CLASS_CH)), ASKING_OTHER);
+	cr_assert_eq(ask_wire(in_class(CLASS_CHAOS)), ASKING_OTHER);
 }
 
 Test(respond, stray_records_are_no_way_round_validation)

@@ -64,7 +64,7 @@ Test(servers, each_list_may_go_from_plain_to_tls)
 	      "\nfallback-server " PLAIN "\nfallback-server " TLS);
 	cr_assert_eq(settings.problem_count, 0, "%s", settings.problems[0]);
 	cr_assert_eq(settings_tls_servers(&settings), 0x4a);
-	cr_assert(servers_usual(&settings) == 0x03 && settings.fallback_servers == 0x60);
+	cr_assert(settings_usual_servers(&settings) == 0x03 && settings.fallback_servers == 0x60);
 }
 
 Test(servers, a_later_source_leaves_no_name_on_its_own_server)

@@ -115,35 +115,30 @@ Test(validation, an_exempt_name_carries_no_dname_of_a_signed_ancestor)
 	cr_assert_eq(answer->records.count, 0);
 }
 
-Test(validation, a_weakly_signed_record_unsigns_no_other_name)
-{
-	const struct key weak = key_of("example", ALGORITHM_RSASHA256, 768);
-	const struct records keys = RECORDS(weak.dnskey, zone.dnskey);
-	const struct records unrelated = signed_by(&weak, nsec_from("a.example", "b.example", "A"));
-	const struct answer *answer = judge_data(
-		"example", TYPE_DNSKEY,
-		RECORDS(keys.at[0], keys.at[1], rrsig_between(&zone, keys, TODAY, TODAY + HOUR)));
-
-	ASSERT_REASON(answer->reason, REASON_VALIDATED);
-	answer = judge("bank.example", TYPE_DS, RCODE_NOERROR, NO_RECORDS, unrelated);
-	cr_assert_eq(reason_verdict(answer->reason), VERDICT_BOGUS, "%s",
-		     reason_slug(answer->reason));
-}
-
 static struct key teach_weak_key_beside_a_strong_one(void)
 {
 	const struct key weak = key_of("example", ALGORITHM_RSASHA256, 768);
 	const struct records keys = RECORDS(weak.dnskey, zone.dnskey);
+	const struct record rrsig = rrsig_between(&zone, keys, TODAY, TODAY + HOUR);
 
-	judge_data(
-		"example", TYPE_DNSKEY,
-		RECORDS(keys.at[0], keys.at[1], rrsig_between(&zone, keys, TODAY, TODAY + HOUR)));
+	ASSERT_REASON(
+		judge_data("example", TYPE_DNSKEY, RECORDS(keys.at[0], keys.at[1], rrsig))->reason,
+		REASON_VALIDATED);
 	return weak;
 }
 
 static enum reason judge_denial(const char *name, uint16_t type, struct records proof)
 {
 	return judge(name, type, RCODE_NOERROR, NO_RECORDS, proof)->reason;
+}
+
+Test(validation, a_weakly_signed_record_unsigns_no_other_name)
+{
+	const struct key weak = teach_weak_key_beside_a_strong_one();
+	const struct records unrelated = signed_by(&weak, nsec_from("a.example", "b.example", "A"));
+	const enum reason reason = judge_denial("bank.example", TYPE_DS, unrelated);
+
+	cr_assert_eq(reason_verdict(reason), VERDICT_BOGUS, "%s", reason_slug(reason));
 }
 
 Test(validation, publishing_a_strong_key_does_not_break_a_weakly_signed_zone)

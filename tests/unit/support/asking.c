@@ -43,3 +43,8 @@ struct draft true_reply(const struct query *query)
 		.edns = { true, true, 0, EDNS_PAYLOAD, cookie_option(CLIENT_COOKIE SERVER_COOKIE) },
 	};
 }
+
+struct draft plain_query(void)
+{
+	return (struct draft){ "Www.example", TYPE_A, .id = 0x1234, .flags = FLAG_RD };
+}

@@ -24,4 +24,7 @@ struct query *query_on(const struct asking_terms *terms);
 struct draft true_reply(const struct query *query);
 struct bytes cookie_option(const char *digits);
 
+/* As a program asks: for Www.example A, with RD and no defence. */
+struct draft plain_query(void);
+
 #endif

@@ -1,4 +1,4 @@
-"""Compiles the examples and the programs in programs/ against an installed Stubborn."""
+"""Compiles the examples and the tests' own programs, alone or against an installed Stubborn."""
 
 import os
 import shlex
@@ -47,9 +47,22 @@ class Builder:
     def plain(self, name: str) -> Path:
         return self.build(name, PROGRAMS / f"{name}.c")
 
-    def native(self, source: Path) -> Path:
+    def shim(self, name: str) -> Path:
+        """A library for LD_PRELOAD."""
+        return self.build(f"{name}.so", "-shared", "-fPIC", PROGRAMS / f"{name}.c")
+
+    def probe(self, name: str, folder: str, *arguments: str | Path) -> Path:
+        """From all the sources in a folder beside this file."""
+        sources = sorted(Path(__file__).with_name(folder).glob("*.c"))
+        libraries = "-pthread", "-ldl", "-lresolv"
+        return self.build(name, *sources, PROGRAMS / "values.c", *arguments, *libraries)
+
+    def native_flags(self) -> list[str]:
         flags = pkg_config(self._prefix, "--cflags", "--libs", "stubborn")
-        return self.build(f"{source.stem}-shared", source, *flags, f"-Wl,-rpath,{self._prefix}/lib")
+        return [*flags, f"-Wl,-rpath,{self._prefix}/lib"]
+
+    def native(self, source: Path) -> Path:
+        return self.build(f"{source.stem}-shared", source, *self.native_flags())
 
     def native_static(self, source: Path) -> Path:
         flags = pkg_config(self._prefix, "--static", "--cflags", "--libs", "stubborn")

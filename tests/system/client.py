@@ -4,7 +4,6 @@ import contextlib
 import json
 import os
 import select
-import shlex
 import signal
 import socket
 import subprocess
@@ -21,15 +20,6 @@ from testbed.bed import PATIENCE_SECONDS
 
 # Values of h_errno.
 NETDB_INTERNAL, HOST_NOT_FOUND, TRY_AGAIN, NO_RECOVERY, NO_DATA = -1, 1, 2, 3, 4
-
-
-def compile_probe(folder: Path) -> Path:
-    program = folder / "probe"
-    compiler = shlex.split(os.environ.get("CC", "cc"))
-    flags = ["-std=c11", "-D_GNU_SOURCE", "-Wall", "-Wextra", "-Werror", "-pthread"]
-    sources = sorted((Path(__file__).parent / "probe").glob("*.c"))
-    subprocess.run([*compiler, *flags, *sources, "-o", program, "-ldl", "-lresolv"], check=True)
-    return program
 
 
 @dataclass(frozen=True)
@@ -65,6 +55,11 @@ class Response:
         return sorted(str(r) for rrset in self.message.answer for r in rrset if r.rdtype == wanted)
 
 
+def command_line(*words: str | int) -> bytes:
+    text = (word if isinstance(word, str) else f"{word:d}" for word in words)
+    return "\t".join(text).encode() + b"\n"
+
+
 class Client:
     def __init__(
         self, probe: Path, environment: dict[str, str], launcher: Sequence[str] = ()
@@ -96,8 +91,7 @@ class Client:
 
     def call(self, *words: str | int) -> Any:
         process = self._process
-        text = (word if isinstance(word, str) else f"{word:d}" for word in words)
-        process.stdin.write("\t".join(text).encode() + b"\n")
+        process.stdin.write(command_line(*words))
         process.stdin.flush()
         ready, _, _ = select.select([process.stdout], [], [], PATIENCE_SECONDS)
         line = process.stdout.readline() if ready else b""

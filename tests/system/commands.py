@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import pty
+import socket
 import subprocess
 from pathlib import Path
 from typing import Any
@@ -24,22 +25,38 @@ THREE_WEEKS = 21 * 86400
 
 def serving_internally(domain: str) -> Script:
     """A company's server, with an unsigned view of a domain and all below it."""
-    return scripts.when(
-        lambda query: f".{query.name}".endswith(f".{domain}")
-        and (query.name, query.type) != (domain, "DS"),
-        scripts.answering(lambda query: replies.unsigned(query, {"A": INTERNAL_ADDRESS})),
-    )
+    view = scripts.answering(lambda query: replies.unsigned(query, {"A": INTERNAL_ADDRESS}))
+    inside = scripts.when(lambda query: (query.name, query.type) != (domain, "DS"), view)
+    return scripts.within(domain, inside)
 
 
 def clock_off_by(builder: Builder, seconds: int) -> dict[str, str]:
     """Variables under which a program's time() is wrong."""
-    source = Path(__file__).parent / "programs/wrong_clock.c"
-    shim = builder.build("wrong_clock.so", "-shared", "-fPIC", source)
-    return {"LD_PRELOAD": str(shim), "CLOCK_ERROR": str(seconds)}
+    return {"LD_PRELOAD": str(builder.shim("wrong_clock")), "CLOCK_ERROR": str(seconds)}
 
 
 def why(bed: Bed, *arguments: str, **variables: str) -> dict[str, Any]:
     return json.loads(bed.stubborn("why", "--json", *arguments, **variables).stdout)
+
+
+def check(bed: Bed, status: int, **variables: str) -> list[dict[str, str]]:
+    """The findings that are not `ok`."""
+    result = bed.run(Via.NSS, bed.prefix / "bin/stubborn", "check", "--json", **variables)
+    reported = json.loads(result.stdout)
+    assert (result.returncode, reported["ok"]) == (status, status == 0), result.stdout
+    return [finding for finding in reported["findings"] if finding["level"] != "ok"]
+
+
+def checked(bed: Bed) -> str:
+    """What `stubborn check` prints when it passes."""
+    result = bed.run(Via.NSS, bed.prefix / "bin/stubborn", "check")
+    assert result.returncode == 0, result.stdout
+    return result.stdout
+
+
+def only(findings: list[dict[str, str]], level: str, topic: str) -> dict[str, str]:
+    assert [(f["level"], f["topic"]) for f in findings] == [(level, topic)], findings
+    return findings[0]
 
 
 def addresses_in(result: subprocess.CompletedProcess) -> set[str]:
@@ -72,3 +89,20 @@ def on_terminal(bed: Bed, *arguments: str, **variables: str) -> bytes:
         process.wait(PATIENCE_SECONDS)
     os.close(master)
     return output
+
+
+def run_logging(
+    bed: Bed, via: Via, *command: str | Path
+) -> tuple[subprocess.CompletedProcess, list[str]]:
+    """Gives a command a system log of its own, and returns those lines without their prefix."""
+    path = bed.host.folder / "log.socket"
+    own_log = f'mount -t tmpfs testbed /dev && ln -s {path} /dev/log && exec "$@"'
+    lines = []
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as log:
+        log.bind(str(path))
+        result = bed.run(via, "unshare", "--mount", "sh", "-c", own_log, "sh", *command)
+        path.unlink()
+        with contextlib.suppress(BlockingIOError):
+            while True:
+                lines.append(log.recv(4096, socket.MSG_DONTWAIT).decode().split("]: ", 1)[1])
+    return result, lines

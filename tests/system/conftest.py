@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 from building import Builder
-from client import Client, Spawn, compile_probe
+from client import Client, Spawn
 from sharing import Sharing
+from support import SHORT_HOLD
 
 from testbed import catalogue, namespaces
 from testbed.bed import Bed, Via, open_bed
@@ -95,8 +96,8 @@ def via(request: pytest.FixtureRequest) -> Via:
 
 
 @pytest.fixture(scope="session")
-def probe(host: Host) -> Path:
-    return compile_probe(host.folder)
+def probe(builder: Builder) -> Path:
+    return builder.probe("probe", "probe")
 
 
 @pytest.fixture
@@ -104,8 +105,8 @@ def spawn(bed: Bed, probe: Path) -> Iterator[Spawn]:
     """Starts clients. Each reads the settings at its first lookup, not when it starts."""
     with contextlib.ExitStack() as stack:
 
-        def start(via: Via, **variables: str) -> Client:
-            client = Client(probe, bed.activate(via) | variables)
+        def start(via: Via, program: Path = probe, **variables: str) -> Client:
+            client = Client(program, bed.activate(via) | variables)
             return stack.enter_context(contextlib.closing(client))
 
         yield start
@@ -137,3 +138,8 @@ def sharing(bed: Bed, probe: Path) -> Iterator[Sharing]:
     """Turns the shared cache on. It starts with no file and no directory."""
     with contextlib.closing(Sharing(bed, probe)) as fixture:
         yield fixture
+
+
+@pytest.fixture
+def quick_refusals(bed: Bed) -> None:
+    bed.settings(SHORT_HOLD)

@@ -10,12 +10,13 @@ from pathlib import Path
 
 import pytest
 from building import PROGRAMS, Builder
-from client import Client
+from client import Client, Spawn
 from support import SHORT_HOLD
 
 from testbed import keys, tls
 from testbed.bed import Bed, Via
 from testbed.certificates import Identity, authority, issue
+from testbed.host import replace_file
 from testbed.relay import Relay
 from testbed.tls import TlsServer
 
@@ -27,11 +28,13 @@ ROOT = authority("testbed root")
 SOUND = issue(ROOT, NAME)
 ROOTS_FILE = Path("/run/testbed/tls-roots.pem")
 
+VERSIONS = pytest.mark.parametrize(
+    "version", [ssl.TLSVersion.TLSv1_2, ssl.TLSVersion.TLSv1_3], ids=["1.2", "1.3"]
+)
+
 
 def trust(text: str) -> None:
-    draft = ROOTS_FILE.with_suffix(".new")
-    draft.write_text(text)
-    draft.replace(ROOTS_FILE)
+    replace_file(ROOTS_FILE, text)
 
 
 def configure(bed: Bed, *lines: str, shared: bool = False) -> None:
@@ -50,6 +53,30 @@ def host_name(number: int) -> str:
 
 def host_address(number: int) -> str:
     return f"198.18.1.{number}"
+
+
+def break_it(server: TlsServer, fault: str) -> None:
+    """With one of the faults in REMEDIES."""
+    if fault == "name":
+        present(server, issue(ROOT, "other.test"))
+    elif fault == "date":
+        present(server, issue(ROOT, NAME, validity=keys.EXPIRED))
+    elif fault == "root":
+        present(server, issue(None, NAME))
+    elif fault == "handshake":
+        server.last_words = lambda flight: b""
+    else:
+        trust(ROOT.pem.replace("MII", "AAA", 1))
+
+
+# By fault, words of the advice that it should draw.
+REMEDIES = {
+    "name": "name after `#`",
+    "date": "clock",
+    "root": "`tls-ca-file PATH`",
+    "handshake": "firewall",
+    "file": "Mend the file",
+}
 
 
 @pytest.fixture(scope="session")
@@ -88,10 +115,7 @@ def no_clear_text(bed: Bed, decoys: Relay) -> Iterator[None]:
 
 
 @pytest.fixture
-def native(bed: Bed, builder: Builder) -> Iterator[Callable[..., Client]]:
+def native(spawn: Spawn, builder: Builder) -> Callable[..., Client]:
     """Starts programs/native_probe.c."""
     program = builder.native(PROGRAMS / "native_probe.c")
-    with contextlib.ExitStack() as stack:
-        yield lambda **variables: stack.enter_context(
-            contextlib.closing(Client(program, bed.activate(Via.LIBC) | variables))
-        )
+    return lambda **variables: spawn(Via.LIBC, program, **variables)

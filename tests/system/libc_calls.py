@@ -1,17 +1,14 @@
-"""Builds the program in libc_probe, and spells its commands."""
+"""Spells the commands of the program in libc_probe, and reads its results."""
 
-import os
-import re
-import shlex
 import socket
-import subprocess
 import sys
-from pathlib import Path
 from typing import Any
 
 import dns.rdataclass
 import dns.rdatatype
 from client import Response
+
+from testbed.addresses import family_of
 
 Call = tuple[str | int, ...]
 Result = dict[str, Any]
@@ -23,44 +20,7 @@ AI_IDN, AI_CANONIDN, NI_IDN = 0x40, 0x80, 0x20
 EAI_INPROGRESS, EAI_CANCELED, EAI_NOTCANCELED, EAI_ALLDONE = -100, -101, -102, -103
 GAI_WAIT, GAI_NOWAIT = 0, 1
 RES_USEVC, RES_DEFNAMES, RES_DNSRCH = 0x8, 0x80, 0x200
-RES_USE_EDNS0, RES_USE_DNSSEC, RES_NOTLDQUERY = 0x100000, 0x800000, 0x1000000
-
-_SOURCES = Path(__file__).parent / "libc_probe"
-
-
-def _compile(*arguments: str | Path) -> None:
-    compiler = shlex.split(os.environ.get("CC", "cc"))
-    flags = ["-std=c11", "-D_GNU_SOURCE", "-Wall", "-Wextra", "-Werror", "-pthread"]
-    subprocess.run([*compiler, *flags, *arguments], check=True)
-
-
-def _old_version() -> str:
-    """The symbol version of the old res_ names, which depends on the architecture."""
-    libc = re.search(r"/\S*/libc[.-][\d.]*so\S*", Path("/proc/self/maps").read_text())[0]
-    symbols = subprocess.check_output(["nm", "--dynamic", libc], text=True)
-    return re.search(r"__res_nquery@+(\S+)", symbols)[1]
-
-
-def build_probe(program: Path, *link_first: str | Path) -> Path:
-    sources = [f'-DOLD_VERSION="{_old_version()}"', *sorted(_SOURCES.glob("*.c"))]
-    _compile(*sources, "-o", program, *link_first, "-ldl", "-lresolv", "-lanl")
-    return program
-
-
-def build_modules(folder: Path) -> None:
-    """The NSS services `sample` and `older`."""
-    for name, flags in (("sample", []), ("older", ["-DOLD_STYLE"])):
-        library = folder / f"libnss_{name}.so.2"
-        _compile("-shared", "-fPIC", *flags, _SOURCES / "module/nss_sample.c", "-o", library)
-
-
-def line(call: Call) -> bytes:
-    words = (word if isinstance(word, str) else f"{word:d}" for word in call)
-    return "\t".join(words).encode() + b"\n"
-
-
-def family_of(address: str) -> int:
-    return socket.AF_INET6 if ":" in address else socket.AF_INET
+RES_USE_DNSSEC, RES_NOTLDQUERY = 0x800000, 0x1000000
 
 
 def packed(address: str) -> bytes:

@@ -12,6 +12,8 @@ import libc_world as world
 from libc_calls import NULL, Call
 from libc_networks import NETWORKS, Network
 
+from testbed.addresses import family_of
+
 _LABELS = (
     "www www www half mixed mixed few few several several many v4 v6 mapped part-mapped "
     "two.labels labels any.wild under_score xn--bcher-kva both found busy down roomy nodata text "
@@ -262,7 +264,7 @@ def _gethostbyname(random: Random, setup: Setup) -> Call:
 
 def _gethostbyaddr(random: Random, setup: Setup) -> Call:
     address = random.choice(_ADDRESSES)
-    data, family = calls.packed(address), calls.family_of(address)
+    data, family = calls.packed(address), family_of(address)
     # glibc leaves a wrong family or length to each source to judge, and they disagree.
     if setup.sources == "files dns" and any(data) and random.random() < 0.1:
         data, family = random.choice([(data[:3], family), (data, AF_UNIX)])

@@ -14,10 +14,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import dns.flags
 import dns.rrset
-from libc_calls import family_of
 from libc_world import failure_for
 
 from testbed import replies
+from testbed.addresses import family_of
 from testbed.query import Query, frame, read_frame
 
 Question = tuple[str, str]  # A name and a type.

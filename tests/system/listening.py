@@ -6,7 +6,6 @@ PYTEST_DONT_REWRITE, since test files import it before they name it as a plugin.
 import contextlib
 import os
 import re
-import shutil
 import signal
 import socket
 import struct
@@ -23,11 +22,12 @@ import dns.rcode
 import dns.rrset
 import pytest
 from dns.message import Message
-from support import eventually
+from support import PATIENT, eventually, require, require_programs
 
 from testbed import replies, scripts
-from testbed.addresses import NOBODY
+from testbed.addresses import NOBODY, family_of
 from testbed.bed import PATIENCE_SECONDS, Bed
+from testbed.namespaces import proc_folder
 from testbed.query import Query, Script, frame, read_frame
 
 LISTENER = "127.0.0.153"
@@ -36,17 +36,6 @@ CLIENT_COOKIE = b"biscuits"
 
 # For stubborn.conf: names below `held.example` go to the `black_hole`.
 HOLDING = (f"route held.example {NOBODY}:5353", "insecure held.example")
-PATIENT = "options timeout:30 attempts:2"
-
-
-def require(available: object, what: str) -> None:
-    if not available:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"needs {what}")
-
-
-def require_programs(*programs: str) -> None:
-    for program in programs:
-        require(shutil.which(program), program)
 
 
 def query(
@@ -127,10 +116,8 @@ class Line:
         self, address: str = LISTENER, port: int = 53, tcp: bool = False, source: str = ""
     ):
         self.tcp = tcp
-        self.socket = socket.socket(
-            socket.AF_INET6 if ":" in address else socket.AF_INET,
-            socket.SOCK_STREAM if tcp else socket.SOCK_DGRAM,
-        )
+        kind = socket.SOCK_STREAM if tcp else socket.SOCK_DGRAM
+        self.socket = socket.socket(family_of(address), kind)
         self.socket.settimeout(PATIENCE_SECONDS / 3)
         if source:
             self.socket.bind((source, 0))
@@ -223,11 +210,7 @@ class Listener:
         return eventually(lambda: self.counters()[counter] == value)
 
     def status(self) -> dict[str, list[str]]:
-        """From /proc, which numbers processes as the machine does and not as our namespace."""
-        handle = os.pidfd_open(self.process.pid)
-        number = re.search(r"^Pid:\s+(\d+)", Path(f"/proc/self/fdinfo/{handle}").read_text(), re.M)
-        os.close(handle)
-        lines = Path(f"/proc/{number[1]}/status").read_text().splitlines()
+        lines = (proc_folder(self.process.pid) / "status").read_text().splitlines()
         return {line.split(":")[0]: line.split()[1:] for line in lines}
 
     def stop(self, number: int = signal.SIGTERM) -> int:
@@ -241,6 +224,13 @@ class Listener:
         finally:
             self.process.kill()
             self._log.close()
+
+
+def own_settings(bed: Bed, name: str, *lines: str) -> dict[str, str]:
+    """Variables that give a listener these lines and the anchor in place of stubborn.conf."""
+    path = bed.host.folder / f"{name}.conf"
+    path.write_text("\n".join([*lines, f"trust-anchor-file {bed.anchor_file}\n"]))
+    return {"STUBBORN_CONF": str(path)}
 
 
 Serve = Callable[..., Listener]

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
+from building import Builder
 
 from testbed import certificates, servers, tls
 from testbed.addresses import FORGED, GENUINE, GENUINE6, REVERSIBLE
@@ -32,6 +33,12 @@ _HOSTS = (
     "loop CNAME loop",
     *(f"many A {address}" for address in MANY_ADDRESSES),
 )
+
+
+def build_with_mix(builder: Builder, name: str) -> Path:
+    """A program of stress/, against the installed library."""
+    sources = STRESS / f"{name}.c", STRESS / "mix.c"
+    return builder.build(name, "-O1", *sources, *builder.native_flags(), "-lresolv")
 
 
 def _pointer(address: str, name: str) -> str:

@@ -1,11 +1,15 @@
 """Small things that several test files need."""
 
 import json
+import os
+import shutil
 import socket
 import threading
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
+
+import pytest
 
 from testbed import scripts
 from testbed.addresses import GENUINE, GENUINE6
@@ -15,16 +19,34 @@ from testbed.query import Query, Step
 SIGNED, PLAIN = "v4.signed.example", "v4.plain.example"
 BOTH_FAMILIES = sorted([GENUINE, GENUINE6])
 
+# What `cause` gives for SIGNED.
+VALIDATED = ("validated", [GENUINE])
+
+# No root key matches it.
+WRONG_ANCHOR = f". IN DS 1 8 2 {'00' * 32}\n"
+
 # No NSS status becomes EAI_FAIL, so a refusal takes several forms.
 REFUSALS = (socket.EAI_AGAIN, socket.EAI_FAIL, socket.EAI_NONAME, socket.EAI_NODATA)
 
 # For resolv.conf, where the test waits for the lookup to give up.
 IMPATIENT = "options timeout:1 attempts:1"
+# And where no lookup may give up, however long it is held back.
+PATIENT = "options timeout:30 attempts:2"
 
 # For stubborn.conf. With the first, a busy machine cannot make a true reply come too late.
 # The second is for tests in which no better reply will come.
 LONG_HOLD = "hold-on 3000"
 SHORT_HOLD = "hold-on 10"
+
+
+def require(available: object, what: str) -> None:
+    if not available:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"needs {what}")
+
+
+def require_programs(*programs: str) -> None:
+    for program in programs:
+        require(shutil.which(program), program)
 
 
 def report(bed: Bed, name: str, rdtype: str = "A") -> dict[str, Any]:

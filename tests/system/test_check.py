@@ -1,7 +1,6 @@
 """`stubborn check`: its findings, its fixes and its exit status."""
 
 import contextlib
-import json
 import re
 from pathlib import Path
 
@@ -12,30 +11,20 @@ from commands import (
     INTERNAL_ADDRESS,
     OURS,
     THREE_WEEKS,
+    check,
+    checked,
     clock_off_by,
     lookup,
+    only,
     resolves,
     serving_internally,
 )
-from support import SHORT_HOLD, SIGNED
+from support import SHORT_HOLD, SIGNED, WRONG_ANCHOR
 
 from testbed import routers, scripts
 from testbed.addresses import NOBODY, RELAY, SPARE_RELAY
-from testbed.bed import Bed, Via
+from testbed.bed import Bed
 from testbed.relay import Relay
-
-
-def check(bed: Bed, status: int, **variables: str) -> list[dict[str, str]]:
-    """The findings that are not `ok`."""
-    result = bed.run(Via.NSS, bed.prefix / "bin/stubborn", "check", "--json", **variables)
-    reported = json.loads(result.stdout)
-    assert (result.returncode, reported["ok"]) == (status, status == 0), result.stdout
-    return [finding for finding in reported["findings"] if finding["level"] != "ok"]
-
-
-def only(findings: list[dict[str, str]], level: str, topic: str) -> dict[str, str]:
-    assert [(f["level"], f["topic"]) for f in findings] == [(level, topic)], findings
-    return findings[0]
 
 
 def setting_in(finding: dict[str, str]) -> str:
@@ -46,13 +35,12 @@ def setting_in(finding: dict[str, str]) -> str:
 
 def test_a_sound_host(bed: Bed) -> None:
     bed.relay.script = routers.with_cookies
-    result = bed.run(Via.NSS, bed.prefix / "bin/stubborn", "check")
-    assert result.returncode == 0
-    assert [line.split()[:2] for line in result.stdout.splitlines()] == [
+    output = checked(bed)
+    assert [line.split()[:2] for line in output.splitlines()] == [
         ["ok", f"{topic}:"] for topic in ("settings", "server", "anchors", "module", "nsswitch")
     ]
     abilities = "EDNS yes, signatures yes, TCP yes, cookies yes, letter case kept yes"
-    assert f"{RELAY}: {abilities}" in result.stdout
+    assert f"{RELAY}: {abilities}" in output
 
 
 def test_a_router_that_strips_signatures(bed: Bed) -> None:
@@ -109,7 +97,7 @@ def test_a_clock_three_weeks_slow(bed: Bed, builder: Builder) -> None:
 
 
 def test_a_wrong_anchor(bed: Bed) -> None:
-    bed.settings(SHORT_HOLD, anchor=f". IN DS 1 8 2 {'00' * 32}\n")
+    bed.settings(SHORT_HOLD, anchor=WRONG_ANCHOR)
     assert "trust-anchor-file" in only(check(bed, 1), "problem", "anchors")["fix"]
 
 

@@ -2,7 +2,7 @@
 
 import json
 
-from building import PROGRAMS, Builder
+from building import Builder
 from support import IMPATIENT, SIGNED
 
 from testbed import scripts
@@ -10,7 +10,7 @@ from testbed.bed import Bed
 
 
 def test_a_lookup_times_out_without_the_boot_clock(bed: Bed, builder: Builder) -> None:
-    shim = builder.build("no_boot_clock.so", "-shared", "-fPIC", PROGRAMS / "no_boot_clock.c")
+    shim = builder.shim("no_boot_clock")
     bed.resolv_conf(IMPATIENT)
     bed.relay.script = scripts.silent
     result = bed.stubborn("query", "--json", SIGNED, LD_PRELOAD=str(shim))

@@ -10,7 +10,7 @@ from commands import EXPIRED, NSSWITCH, OURS, addresses_in
 from support import SHORT_HOLD, SIGNED
 
 from testbed import scripts
-from testbed.addresses import GENUINE
+from testbed.addresses import FORGED, GENUINE
 from testbed.bed import PATIENCE_SECONDS, Bed, Via
 
 SIMPLE = b"hosts: files dns\n"
@@ -25,7 +25,8 @@ FILES = {
     "dns-first": "hosts:\t@dns\tfiles\n",
     "tight": "hosts:files [NOTFOUND=continue]nis @dns#x\n",
     "crlf": "passwd: files\r\nhosts: files @dns\r\n",
-    "unterminated": "hosts: files @dns",
+    "odd-blanks": "\fhosts:\vfiles\fnis @dns\vmymachines\n",
+    "colons": "hosts : :@dns files\n",
 }
 
 
@@ -82,7 +83,7 @@ def test_strict_drops_dns_and_disable_brings_it_back(run: Run, name: str) -> Non
         "hosts: files\n",
         "hosts:\n",
         "passwd: files\r\nhosts:\tfiles resolve # why\r\nrpc: db\r\n",
-        "hosts: dns [NOTFOUND=return] files dns",
+        "hosts: dns [NOTFOUND=return] files dns\n",
         FILES["fedora"].replace("@", ""),
     ],
     ids=["files", "empty", "resolve", "actions", "fedora"],
@@ -165,15 +166,60 @@ def test_a_failed_write_changes_nothing(run: Run) -> None:
         (SIMPLE + b"#" * 2**20, "too long"),
         (b"hosts: files [NOTFOUND=return dns\n", "faulty"),
         (b"hosts: files [NOTFOND=return] dns\n", "faulty"),
-        (b"hosts::dns\n", "faulty"),
+        (b"hosts: files dns [NOTFOUND=return][UNAVAIL=return]\n", "faulty"),
+        (b"hosts: files\r stubborn\n", "faulty"),
     ],
-    ids=["utf-16", "line", "file", "open-bracket", "unknown-status", "two-colons"],
+    ids=["utf-16", "line", "file", "open-bracket", "status", "two-brackets", "cr"],
 )
 def test_a_strange_file_is_left_alone(run: Run, content: bytes, cause: str) -> None:
     NSSWITCH.write_bytes(content)
     result = run("stubborn enable --force")
     assert result.returncode == 74 and cause in result.stderr
     assert NSSWITCH.read_bytes() == content
+
+
+@pytest.mark.parametrize(
+    "command, content",
+    [
+        ("enable --strict", b"hosts: files dns # not only dns\n"),
+        ("disable", b"hosts: files\rstubborn dns\n"),
+        ("disable", b"hosts: stubborn :stubborn dns\n"),
+    ],
+    ids=["comment", "cr", "colon"],
+)
+def test_an_edit_that_glibc_would_not_see_is_refused(
+    run: Run, command: str, content: bytes
+) -> None:
+    NSSWITCH.write_bytes(content)
+    result = run(f"stubborn {command}")
+    assert result.returncode == 74 and "hosts line" in result.stderr
+    assert NSSWITCH.read_bytes() == content
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "hosts: files dns",
+        f"hosts: files {OURS} dns",
+        f"\ufeffhosts: files {OURS} dns\n",
+        f"passwd: files\rhosts: files {OURS} dns\n",
+        "hosts: files # dns\n",
+        "hosts::dns\n",
+    ],
+    ids=["no-end", "listed-no-end", "mark", "cr", "comment", "colons"],
+)
+def test_check_and_enable_read_the_file_as_glibc_does(bed: Bed, run: Run, content: str) -> None:
+    bed.settings(SHORT_HOLD)
+    NSSWITCH.write_bytes(content.encode())
+    bed.relay.script = scripts.forging
+    assert addresses_in(run(f"getent ahostsv4 {SIGNED}")) == {FORGED}
+    bed.relay.reset()
+    report = run("stubborn check").stdout
+    assert "stubborn enable" in report and ("glibc skips" in report) == (OURS in content)
+    after(run, "enable")
+    assert "stubborn enable" not in run("stubborn check").stdout
+    assert addresses_in(run(f"getent ahostsv4 {SIGNED}")) == {GENUINE}
+    assert addresses_in(run(f"getent ahostsv4 {EXPIRED}")) == set()
 
 
 def test_a_dry_run_only_shows_the_change(run: Run) -> None:
@@ -211,4 +257,4 @@ def test_programs_validate_between_enable_and_disable(bed: Bed, run: Run) -> Non
     assert addresses_in(run(f"getent ahostsv4 {EXPIRED}")) == set()
     after(run, "disable")
     bed.relay.script = scripts.forging
-    assert addresses_in(run(f"getent ahostsv4 {SIGNED}")) - {GENUINE}
+    assert addresses_in(run(f"getent ahostsv4 {SIGNED}")) == {FORGED}

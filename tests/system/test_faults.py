@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 from building import CC, Builder, output_of, pkg_config
-from listening import require
 from stress_world import FORGED_ADDRESS, World
+from support import require
 from sweeping import ALL_FAULTS, MAIN_FAULTS, SOURCES, SWEEP, Expectation, Trial, run_sweep, summary
 
 from testbed.addresses import GENUINE, REVERSIBLE
@@ -56,7 +56,7 @@ class Case:
     deep: bool = False
     # Even a long run tries only one in so many of these, as there are tens of thousands.
     allocation_stride: int = 1
-    # Never sampled, because only a few of its trials reach a path that once went wrong.
+    # Never sampled, because only a few of its trials reach the path that it is for.
     pinned: str = ""
 
     def __str__(self) -> str:
@@ -101,14 +101,12 @@ class Subject:
 
 
 def native(world: World, builder: Builder, name: Name) -> Subject:
-    prefix = world.bed.prefix
-    flags = [*pkg_config(prefix, "--cflags", "--libs", "stubborn"), f"-Wl,-rpath,{prefix}/lib"]
     sources = [*SWEEP, SOURCES / "subject.c", SOURCES / "native.c"]
     errors = {f"errno-{number}" for number in (errno.ENOMEM, errno.EMFILE, errno.ENOSPC)}
     failures = {f"errno-{errno.EIO}", f"errno-{errno.EPERM}", "timeout", "unreachable", "truncated"}
     failures.add("tls-failed")
     return Subject(
-        [builder.build("faults-native", "-O1", *sources, *flags)],
+        [builder.build("faults-native", "-O1", *sources, *builder.native_flags())],
         world.bed.activate(Via.LIBC),
         Expectation(
             name.reason,

@@ -28,15 +28,12 @@ from testbed.addresses import FORGED, GENUINE, GENUINE6, RELAY, SPARE_RELAY
 from testbed.bed import Bed
 from testbed.query import Query, Script
 
+pytestmark = pytest.mark.usefixtures("quick_refusals")
+
 STRIPS = ("upstream-strips-dnssec", [])
 SECURE = ("validated", [GENUINE])
 OTHER, OTHER_ADDRESS = "host1.signed.example", "198.18.1.1"
 LOCAL = {"A": INTERNAL_ADDRESS}
-
-
-@pytest.fixture(autouse=True)
-def quick_refusals(bed: Bed) -> None:
-    bed.settings(SHORT_HOLD)
 
 
 def asks_for_dnssec(query: Query) -> bool:

@@ -24,6 +24,8 @@ from testbed.query import Query, Script
 from testbed.tree import Tree
 from testbed.zone import Denial, Zone
 
+pytestmark = pytest.mark.usefixtures("quick_refusals")
+
 SECURE, UNSIGNED = ("validated", [GENUINE]), ("unsigned-delegation", [GENUINE])
 HOSTS = (f"v4 A {GENUINE}", f"*.wild A {GENUINE}", "_ldap._tcp SRV 0 0 389 v4")
 
@@ -52,11 +54,6 @@ def zones(shared_bed: Bed) -> Iterator[None]:
     ]
     with shared_bed.switched_to(Tree(tree, number=4)):
         yield
-
-
-@pytest.fixture(autouse=True)
-def quick_refusals(bed: Bed) -> None:
-    bed.settings(SHORT_HOLD)
 
 
 def _claiming_the_tld(query: Query) -> Message:

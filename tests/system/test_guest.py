@@ -105,6 +105,7 @@ def test_lookups_go_on_after_a_thread_is_cancelled(client: Client, gate: Gate) -
 
 
 def test_exit_during_a_lookup(client: Client, gate: Gate) -> None:
+    """Closing a client asserts that it left quietly and with status 0."""
     assert client.resolve(PLAIN) == [GENUINE]
     client.close()
     gate.open()

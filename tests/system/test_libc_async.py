@@ -27,13 +27,6 @@ def either(request: pytest.FixtureRequest, launch: Spawn) -> Client:
     return launch(request.param)
 
 
-@pytest.fixture
-def gate(bed: Bed) -> Gate:
-    gate = Gate()
-    bed.relay.script = scripts.about(SIGNED, gate)
-    return gate
-
-
 def state_of(client: Client, request: int) -> list[str] | int:
     return calls.outcome(client.call("result", request))
 

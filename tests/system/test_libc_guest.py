@@ -13,8 +13,10 @@ from socket import AF_INET, AF_UNSPEC, AI_ADDRCONFIG, AI_CANONNAME, EAI_AGAIN, E
 import dns.message
 import libc_calls as calls
 import pytest
-from client import TRY_AGAIN, Client, Spawn
+from building import Builder
+from client import TRY_AGAIN, Client, Spawn, command_line
 from libc_calls import Call
+from libc_fixtures import build_probe
 from support import PLAIN, SHORT_HOLD, SIGNED, Gate
 
 from testbed import scripts
@@ -39,13 +41,6 @@ WAITING_CALLS = {
 @pytest.fixture(params=WAITING_CALLS)
 def call(request: pytest.FixtureRequest) -> Call:
     return WAITING_CALLS[request.param]
-
-
-@pytest.fixture
-def gate(bed: Bed) -> Gate:
-    gate = Gate()
-    bed.relay.script = scripts.about(SIGNED, gate)
-    return gate
 
 
 def resolve(client: Client, name: str) -> list[str] | int:
@@ -83,9 +78,10 @@ def test_a_child_forked_while_the_crypto_is_loaded(bed: Bed, launch: Spawn, via:
 def test_a_host_that_closes_every_descriptor(launch: Spawn, via: Via) -> None:
     client = launch(via)
     reused = 0
-    for name in (SIGNED, "many.signed.example", "v4.alg8.example"):
+    hosts = {SIGNED: [GENUINE], "many.signed.example": MANY_ADDRESSES, "v4.alg8.example": [GENUINE]}
+    for name, expected in hosts.items():
         result = client.call(*calls.getaddrinfo(name, AF_UNSPEC, AI_ADDRCONFIG))
-        assert sorted(calls.outcome(result)) in ([GENUINE], sorted(MANY_ADDRESSES))
+        assert sorted(calls.outcome(result)) == sorted(expected)
         assert client.call("descriptors") == {"open": reused, "readable": 0}
         reused = client.call("reuse")
 
@@ -127,7 +123,7 @@ def test_a_lookup_from_an_exit_handler(bed: Bed, libc_probe: Path, via: Via) -> 
     commands = [("atexit", *calls.getaddrinfo("v4.alg8.example")), calls.getaddrinfo(SIGNED)]
     output = subprocess.check_output(
         [libc_probe],
-        input=b"".join(calls.line(command) for command in commands),
+        input=b"".join(command_line(*command) for command in commands),
         env=bed.activate(via),
         timeout=PATIENCE_SECONDS,
     )
@@ -269,11 +265,11 @@ def test_chroot_before_the_first_signature(
 
 
 @pytest.fixture(scope="module")
-def linked_probes(shared_bed: Bed) -> dict[bool, Path]:
+def linked_probes(prefix: Path, builder: Builder) -> dict[bool, Path]:
     """By whether it is set-id. They are linked to the library, as LD_PRELOAD would be ignored."""
-    folder, library = shared_bed.host.folder, shared_bed.prefix / PRELOAD
-    usual = calls.build_probe(folder / "linked-probe", library, f"-Wl,-rpath,{library.parent}")
-    set_id = Path(shutil.copy(usual, folder / "set-id-probe"))
+    library = prefix / PRELOAD
+    usual = build_probe(builder, "linked-probe", library, f"-Wl,-rpath,{library.parent}")
+    set_id = Path(shutil.copy(usual, builder.folder / "set-id-probe"))
     try:
         os.chown(set_id, -1, os.getgid() + 1)
     except OSError:

@@ -55,6 +55,8 @@ def first(result: list[str] | int) -> str | int:
         ("sample [!UNAVAIL=return] dns", "busy", EAI_AGAIN),
         ("sample [!UNAVAIL=return] dns", "down", GENUINE),
         ("files", "unknown", EAI_NONAME),
+        ("absent\fdns", "found", GENUINE),
+        ("files # absent [NOTFOUND=return] dns", "unknown", GENUINE),
     ],
 )
 def test_order_and_actions_are_glibcs(

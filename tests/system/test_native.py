@@ -10,7 +10,7 @@ import pytest
 from building import PROGRAMS, TOP, Builder
 from dns.message import Message
 from sharing import HOSTS, Sharing
-from support import IMPATIENT, PLAIN, SHORT_HOLD, SIGNED, Gate
+from support import PLAIN, SHORT_HOLD, SIGNED, WRONG_ANCHOR, Gate
 
 from testbed import replies, scripts
 from testbed.addresses import FORGED, GENUINE, NOBODY, SPARE_RELAY
@@ -55,7 +55,7 @@ def test_the_lookup_example(bed: Bed, example: Build) -> None:
 
 def test_the_lookup_example_takes_a_server_and_an_anchor(bed: Bed, example: Build) -> None:
     bed.resolv_conf(servers=[NOBODY])
-    bed.settings(anchor=f". DS 1 8 2 {'00' * 32}\n")
+    bed.settings(anchor=WRONG_ANCHOR)
     verdict, _ = lines_from(bed, example("lookup"), SIGNED, SPARE_RELAY, bed.tree.anchor)
     assert verdict.startswith("secure: ")
 
@@ -100,7 +100,8 @@ def test_the_loop_retransmits(bed: Bed, script: Script) -> None:
 
 
 def test_a_silent_name_times_out_and_holds_up_no_other(bed: Bed, script: Script) -> None:
-    bed.resolv_conf(IMPATIENT)
+    # The other lookup has only as long, and needs a whole chain of trust.
+    bed.resolv_conf("options timeout:3 attempts:1")
     bed.relay.script = scripts.about(SILENT, scripts.silent)
     assert script(f"start {SILENT} start {SIGNED}") == [SIGNED_LINE, f"{SILENT} timeout"]
 
@@ -215,7 +216,8 @@ def test_a_subnet_stays_private_by_default(bed: Bed, script: Script) -> None:
 def test_any_allocation_may_fail_and_all_memory_is_returned(
     bed: Bed, builder: Builder, driver: str, failure: str
 ) -> None:
-    bed.settings(SHORT_HOLD)
+    # Many rounds run at once with a second each, which a busy relay could use up.
+    bed.settings(SHORT_HOLD, f"nameserver {bed.tree.resolver_address}")
     lines = lines_from(bed, builder.native(PROGRAMS / "allocator.c"), driver, failure, SIGNED)
     assert lines[0] == f"validated {GENUINE}"
     assert "ENOMEM -" in lines and set(lines) <= {lines[0], *SHORTAGES}

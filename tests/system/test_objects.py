@@ -1,10 +1,10 @@
 """The shared objects bring nothing into a process but their entry points."""
 
 import re
-import subprocess
 from pathlib import Path
 
 import pytest
+from building import output_of
 
 NSS, PRELOAD = "libnss_stubborn.so.2", "libstubborn-preload.so"
 NATIVE, CRYPTO = "libstubborn.so.1", "stubborn/crypto.so"
@@ -22,13 +22,9 @@ LIBC_FUNCTIONS = {
 }
 
 
-def _output(*command: str | Path) -> str:
-    return subprocess.check_output(command, text=True, env={"LC_ALL": "C", "PATH": "/usr/bin:/bin"})
-
-
 def symbols(path: Path, which: str) -> set[str]:
     """With their versions. The names of versions themselves (type A) are left out."""
-    rows = (line.split() for line in _output("nm", "--dynamic", which, path).splitlines())
+    rows = (line.split() for line in output_of("nm", "--dynamic", which, path).splitlines())
     return {row[-1] for row in rows if row[-2] != "A"}
 
 
@@ -37,7 +33,7 @@ def exported(path: Path) -> set[str]:
 
 
 def dynamic(path: Path, tag: str) -> list[str]:
-    return re.findall(rf"\({tag}\)\s+(?:[^\[\n]*\[)?([^\]\n]*)", _output("readelf", "-d", path))
+    return re.findall(rf"\({tag}\)\s+(?:[^\[\n]*\[)?([^\]\n]*)", output_of("readelf", "-d", path))
 
 
 def test_the_nss_module_exports_its_six_entry_points(prefix: Path) -> None:
@@ -70,7 +66,7 @@ def test_only_libc_is_needed(prefix: Path, name: str) -> None:
 @pytest.mark.parametrize("name", [NSS, PRELOAD, NATIVE, CRYPTO, TLS])
 def test_hardening(prefix: Path, name: str) -> None:
     path = prefix / "lib" / name
-    segments = _output("readelf", "--segments", "--wide", path)
+    segments = output_of("readelf", "--segments", "--wide", path)
     assert "GNU_RELRO" in segments and re.search(r"GNU_STACK.* RW ", segments)
     assert "BIND_NOW" in " ".join(dynamic(path, "FLAGS")).split()
 

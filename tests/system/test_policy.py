@@ -1,8 +1,5 @@
 """The settings that adapt validation to a network, as programs see them."""
 
-import contextlib
-import socket
-
 import pytest
 from building import Builder
 from commands import (
@@ -13,6 +10,7 @@ from commands import (
     clock_off_by,
     lookup,
     resolves,
+    run_logging,
     serving_internally,
 )
 from support import SHORT_HOLD, SIGNED, report
@@ -59,18 +57,7 @@ def test_report_mode_returns_bogus_data_as_insecure(bed: Bed) -> None:
 
 
 def logged_by_lookups(bed: Bed, *names: str) -> list[str]:
-    """What one program writes to a system log of its own, without the prefix."""
-    path = bed.host.folder / "log.socket"
-    own_log = f'mount -t tmpfs testbed /dev && ln -s {path} /dev/log && exec getent ahostsv4 "$@"'
-    lines = []
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as log:
-        log.bind(str(path))
-        bed.run(Via.NSS, "unshare", "--mount", "sh", "-c", own_log, "sh", *names)
-        path.unlink()
-        with contextlib.suppress(BlockingIOError):
-            while True:
-                lines.append(log.recv(4096, socket.MSG_DONTWAIT).decode().split("]: ", 1)[1])
-    return lines
+    return run_logging(bed, Via.NSS, "getent", "ahostsv4", *names)[1]
 
 
 @pytest.mark.parametrize("mode, start", [("report", "would refuse: "), ("enforce", "")])

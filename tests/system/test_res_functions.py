@@ -6,19 +6,16 @@ import dns.rcode
 import pytest
 from client import HOST_NOT_FOUND, NO_DATA, NO_RECOVERY, TRY_AGAIN, Client, Response, Spawn
 from dns.message import Message
-from support import PLAIN, SHORT_HOLD, SIGNED
+from support import PLAIN, SIGNED
 
 from testbed import replies, scripts
 from testbed.addresses import FORGED, GENUINE, NOBODY
 from testbed.bed import Bed, Via
 from testbed.catalogue import MANY_ADDRESSES
 
+pytestmark = pytest.mark.usefixtures("quick_refusals")
+
 FUNCTIONS = "res_query res_search res_send __res_query __res_search __res_send res_nquery".split()
-
-
-@pytest.fixture(autouse=True)
-def quick_refusals(bed: Bed) -> None:
-    bed.settings(SHORT_HOLD)
 
 
 def ask(client: Client, function: str, name: str) -> Response:

@@ -2,14 +2,13 @@
 
 import os
 import shutil
-import socket
 import struct
 import sys
 from pathlib import Path
 
 import pytest
 from building import Builder
-from commands import EXPIRED, addresses_in
+from commands import EXPIRED, addresses_in, run_logging
 from sharing import PARENT, Sharing
 from support import SHORT_HOLD, SIGNED
 
@@ -101,15 +100,9 @@ def test_inherited_leniency_gets_a_warning(bed: Bed) -> None:
 
 def test_a_report_goes_to_the_system_log(bed: Bed) -> None:
     bed.settings(SHORT_HOLD)
-    path = bed.host.folder / "log.socket"
-    own_log = f'mount -t tmpfs testbed /dev && ln -s {path} /dev/log && exec "$@"'
     command = (bed.prefix / "bin/stubborn", "run", "--report", "getent", "ahostsv4", EXPIRED)
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as log:
-        log.bind(str(path))
-        result = bed.run(Via.LIBC, "unshare", "--mount", "sh", "-c", own_log, "sh", *command)
-        path.unlink()
-        assert addresses_in(result) == {GENUINE}, result
-        line = log.recv(4096, socket.MSG_DONTWAIT).decode()
+    result, (line,) = run_logging(bed, Via.LIBC, *command)
+    assert addresses_in(result) == {GENUINE}, result
     assert "would refuse: bogus (the signature has expired" in line and EXPIRED in line
 
 

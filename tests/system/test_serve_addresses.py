@@ -6,12 +6,23 @@ import time
 
 import pytest
 from building import output_of
-from listening import LISTENER, Line, Listener, Serve, ask, data, extended_error, query, rcode
+from listening import (
+    LISTENER,
+    Line,
+    Listener,
+    Serve,
+    ask,
+    data,
+    extended_error,
+    own_settings,
+    query,
+    rcode,
+)
 from neighbour import FAR, FAR6, NEAR, NEAR6, NEAR_LINK_LOCAL, Neighbour
 from support import PLAIN, SHORT_HOLD, SIGNED
 
 from testbed import scripts
-from testbed.addresses import GENUINE, GENUINE6, RELAY
+from testbed.addresses import GENUINE, GENUINE6, RELAY, family_of
 from testbed.bed import Bed
 
 pytest_plugins = ["listening", "neighbour"]
@@ -22,7 +33,7 @@ def answers(line: Line) -> bool:
 
 
 def is_closed(address: str, port: int = 53) -> bool:
-    with socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET) as stream:
+    with socket.socket(family_of(address)) as stream:
         return stream.connect_ex((address, port)) != 0
 
 
@@ -54,7 +65,7 @@ def test_a_wildcard_replies_from_the_address_that_was_asked(
 @pytest.mark.parametrize("flag, most", [("--listen", 16), ("--allow", 64)])
 def test_how_often_a_flag_may_come(serve: Serve, flag: str, most: int) -> None:
     words = [word for number in range(most + 1) for word in (flag, f"127.0.0.{153 + number}")]
-    assert serve(*words).process.wait() == 64
+    assert serve(*words).process.poll() == 64
     serve(*words[:-2])
     assert answers(Line())
 
@@ -172,9 +183,7 @@ def test_a_server_that_is_only_like_it_is_asked(
     bed: Bed, ipv6: None, serve: Serve, server: str
 ) -> None:
     serve("--listen", server, "--allow", GENUINE)
-    own = bed.host.folder / "second.conf"
-    own.write_text(f"nameserver {server}\ntrust-anchor-file {bed.anchor_file}\n")
-    serve("--listen", "0.0.0.0:5300", variables={"STUBBORN_CONF": str(own)})
+    serve("--listen", "0.0.0.0:5300", variables=own_settings(bed, "second", f"nameserver {server}"))
     assert answers(Line("127.0.0.1", 5300))
 
 
@@ -234,6 +243,7 @@ def test_an_address_that_the_host_gets_later(bed: Bed, serve: Serve) -> None:
     listener = serve("--listen", "0.0.0.0:5300")
     output_of("ip", "address", "add", late, "dev", "lo")
     try:
+        # It looks at the host's addresses twice a second at most.
         time.sleep(1)
         assert not asks_itself(SIGNED)
     finally:

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from commands import check, checked
 from listening import LISTENER, Serve
 from support import IMPATIENT
 
@@ -43,3 +44,39 @@ def test_findings(
     assert [each["level"] for each in found] == levels
     assert not advice or advice in found[-1]["fix"]
     assert "problem" not in levels or result.returncode != 0
+
+
+def about_the_listener(bed: Bed, status: int) -> list[tuple[str, str, str]]:
+    findings = [each for each in check(bed, status) if each["topic"] == "listener"]
+    return [(each["level"], each["text"], each["fix"]) for each in findings]
+
+
+def test_a_listener_that_nobody_asks(bed: Bed, serve: Serve) -> None:
+    serve()
+    ((level, text, fix),) = about_the_listener(bed, 0)
+    assert level == "warning" and "does not name it" in text and f"`nameserver {LISTENER}`" in fix
+    bed.settings(f"nameserver {RELAY}")
+    bed.resolv_conf(servers=[LISTENER])
+    assert f"runs on {LISTENER}, and /etc/resolv.conf names it" in checked(bed)
+    assert check(bed, 0) == []
+
+
+def test_a_listener_on_another_address(bed: Bed, serve: Serve) -> None:
+    bed.settings(f"nameserver {RELAY}")
+    bed.resolv_conf(servers=["127.0.0.9"])
+    serve("--listen", "127.0.0.9")
+    assert "runs on 127.0.0.9, and" in checked(bed)
+
+
+def test_a_listener_that_comes_second(bed: Bed, serve: Serve) -> None:
+    bed.resolv_conf(servers=[RELAY, LISTENER])
+    serve()
+    ((level, text, _),) = about_the_listener(bed, 0)
+    assert level == "warning" and "other servers too" in text
+
+
+def test_a_listener_that_is_down_beside_a_server(bed: Bed) -> None:
+    bed.settings(f"nameserver {RELAY}")
+    bed.resolv_conf(servers=[LISTENER, RELAY])
+    ((level, text, fix),) = about_the_listener(bed, 0)
+    assert level == "warning" and "does not answer" in text and "stubborn.socket" in fix

@@ -7,20 +7,8 @@ from pathlib import Path
 
 import pytest
 from building import PROGRAMS, Builder, output_of
-from listening import (
-    LISTENER,
-    Line,
-    Listener,
-    Serve,
-    ask,
-    data,
-    flags,
-    query,
-    rcode,
-    require,
-    require_programs,
-)
-from support import PLAIN, SHORT_HOLD, SIGNED, report
+from listening import LISTENER, Line, Listener, Serve, ask, data, flags, own_settings, query, rcode
+from support import PLAIN, SHORT_HOLD, SIGNED, report, require, require_programs
 
 from testbed import scripts
 from testbed.addresses import FORGED, GENUINE, RELAY
@@ -184,10 +172,8 @@ def test_unbound_validates_through_it(bed: Bed, upstream_of_validator: Listener)
 
 def test_stubborn_validates_through_it(bed: Bed, serve: Serve) -> None:
     """A host that has both the NSS module and the listener."""
-    settings = bed.host.folder / "listener.conf"
-    settings.write_text(f"nameserver {RELAY}\ntrust-anchor-file {bed.anchor_file}\n")
     bed.resolv_conf(servers=[LISTENER])
-    serve(variables={"STUBBORN_CONF": str(settings)})
+    serve(variables=own_settings(bed, "listener", f"nameserver {RELAY}"))
     for name, code, secure in CASES:
         assert rcode(ask(name, tcp=True)) == code
         reported = report(bed, name)

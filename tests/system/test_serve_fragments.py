@@ -22,14 +22,13 @@ from listening import (
     data,
     flags,
     option,
+    own_settings,
     query,
     rcode,
-    require,
-    require_programs,
     signed,
 )
 from neighbour import FAR, FAR6, NEAR, NEAR6, Neighbour
-from support import IMPATIENT, SIGNED, eventually
+from support import IMPATIENT, SIGNED, eventually, require, require_programs
 
 from testbed.addresses import GENUINE, RELAY
 from testbed.bed import Bed, Via
@@ -264,10 +263,9 @@ def test_firmware_gets_8_kb_through_a_firewall_that_defeats_libc(
     source = TOP / "examples/lookup.c"
     firmware = builder.build("firmware-lookup", "-static", source, *link, compiler=["musl-gcc"])
     libc = builder.plain("with_getaddrinfo")
-    gateway = bed.host.folder / "gateway.conf"
-    gateway.write_text(f"nameserver {RELAY}\ntrust-anchor-file {bed.anchor_file}\n")
+    gateway = own_settings(bed, "gateway", f"nameserver {RELAY}")
     bed.resolv_conf("options edns0", servers=[NEAR])
-    listener = serve("--listen", NEAR, "--allow", FAR, variables={"STUBBORN_CONF": str(gateway)})
+    listener = serve("--listen", NEAR, "--allow", FAR, variables=gateway)
     assert len(neighbour.line(NEAR, tcp=True).ask(query(BIG)).wire) > 8192
     assert sorted(on_device(libc, BIG)) == BIG_ADDRESSES
 

@@ -12,18 +12,18 @@ from concurrent.futures import Future, ThreadPoolExecutor
 import pytest
 from listening import (
     HOLDING,
-    PATIENT,
     Line,
     Listener,
     Serve,
     ask,
     data,
     held,
+    own_settings,
     query,
     rcode,
     signed,
 )
-from support import PLAIN, SIGNED, Gate, eventually
+from support import PATIENT, PLAIN, SIGNED, Gate, eventually
 
 from testbed import replies, scripts
 from testbed.addresses import GENUINE, NOBODY
@@ -97,11 +97,11 @@ def idlers(shared_bed: Bed) -> Iterator[tuple[Listener, dict[Callable, Future]]]
         habit(unread(IDLE_PORT))
         return time.monotonic() - start
 
-    bed, settings = shared_bed, shared_bed.host.folder / "idle.conf"
-    lines = [f"nameserver {bed.tree.resolver_address}", f"trust-anchor-file {bed.anchor_file}"]
-    settings.write_text("\n".join([*lines, *HOLDING]).replace(":5353", ":5354"))
+    bed = shared_bed
+    holding = [line.replace(":5353", ":5354") for line in HOLDING]
+    settings = own_settings(bed, "idle", f"nameserver {bed.tree.resolver_address}", *holding)
     command = [bed.prefix / "bin/stubborn", "serve", "--listen", f"127.0.0.153:{IDLE_PORT}"]
-    variables = {"STUBBORN_CONF": str(settings), "RES_OPTIONS": "timeout:12 attempts:1"}
+    variables = settings | {"RES_OPTIONS": "timeout:12 attempts:1"}
     with (
         socket.socket(type=socket.SOCK_DGRAM) as hole,
         ThreadPoolExecutor(len(HABITS)) as pool,
@@ -167,6 +167,7 @@ def test_1024_pending_queries(black_hole: None, listener: Listener) -> None:
         assert rcode(line.send(*held([number])).receive()) == "REFUSED"
     assert data(line.ask(query(SIGNED))) == [GENUINE]
     assert [listener.counters()[name] for name in ("now.pending", "overload")] == [1024, 100]
+    # A query that has waited this long gives way, even to one of its own client's.
     time.sleep(1)
     refusal = line.send(query(PLAIN, id=5000)).receive()
     assert rcode(refusal) == "REFUSED" and refusal.id <= 100
@@ -184,6 +185,7 @@ def test_the_client_with_most_gives_way(black_hole: None, listener: Listener) ->
 def test_256_connections(listener: Listener) -> None:
     lines = [Line(tcp=True) for _ in range(2)]
     assert listener.reaches("now.connections", 2)
+    # These two must be the oldest by the listener's clock.
     time.sleep(0.02)
     lines += [Line(tcp=True) for _ in range(254)]
     assert listener.reaches("now.connections", 256) and not any(map(has_ended, lines))
@@ -339,5 +341,6 @@ def test_ten_idle_seconds(idlers: tuple, habit: Callable[[Line], None]) -> None:
 
 def test_idle_connections_are_counted(idlers: tuple) -> None:
     listener, outcomes = idlers
-    assert all(outcome.result() for outcome in outcomes.values())
+    for outcome in outcomes.values():
+        outcome.result()
     assert listener.counters()["connections.idle"] == 3

@@ -8,6 +8,7 @@ import dns.opcode
 import dns.rrset
 import dns.tsigkeyring
 import pytest
+from commands import EXPIRED
 from listening import (
     COOKIE,
     FRAGMENT,
@@ -30,10 +31,10 @@ from testbed import replies, scripts
 from testbed.addresses import FORGED, GENUINE
 from testbed.bed import Bed
 from testbed.catalogue import MANY_ADDRESSES
+from testbed.query import Query
 
 pytest_plugins = ["listening"]
 
-EXPIRED = "v4.expired.example"
 PROOFS = {"RRSIG", "NSEC", "NSEC3"}
 
 
@@ -226,14 +227,13 @@ def test_what_cannot_be_validated_is_refused_and_not_passed_on(
 
 @pytest.mark.parametrize("rdtype", ["ANY", "RRSIG"])
 def test_odd_types_are_no_way_round_validation(bed: Bed, serve: Serve, rdtype: str) -> None:
-    bed.settings(SHORT_HOLD)
-    forgery = scripts.answering(lambda asked: replies.unsigned(asked, {}))
-
-    def forge(reply: dns.message.Message) -> dns.message.Message:
+    def forge(asked: Query) -> dns.message.Message:
+        reply = replies.empty(asked)
         reply.answer.append(dns.rrset.from_text(f"{SIGNED}.", 60, "IN", "A", FORGED))
         return reply
 
-    bed.relay.script = scripts.about(SIGNED, lambda asked: map(forge, forgery(asked)))
+    bed.settings(SHORT_HOLD)
+    bed.relay.script = scripts.about(SIGNED, scripts.answering(forge))
     serve()
     reply = ask(SIGNED, rdtype, "DO")
     assert reply.answer == [] and "AD" not in flags(reply)

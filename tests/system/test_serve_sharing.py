@@ -5,8 +5,8 @@ from pathlib import Path
 
 import dns.edns
 import pytest
-from listening import PATIENT, SUBNET, Line, Listener, Serve, ask, data, option, query
-from support import PLAIN, SIGNED, Gate
+from listening import SUBNET, Line, Listener, Serve, ask, data, option, query
+from support import PATIENT, PLAIN, SIGNED, Gate
 
 from testbed import replies, scripts
 from testbed.addresses import GENUINE

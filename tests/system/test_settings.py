@@ -6,15 +6,13 @@ from socket import AF_INET
 import pytest
 from building import Builder
 from client import Client, Spawn
-from commands import THREE_WEEKS, clock_off_by
-from support import PLAIN, REFUSALS, SHORT_HOLD, SIGNED, answers, eventually, report
+from commands import EXPIRED, THREE_WEEKS, clock_off_by
+from support import PLAIN, REFUSALS, SHORT_HOLD, SIGNED, WRONG_ANCHOR, answers, eventually, report
 
 from testbed import replies, scripts
 from testbed.addresses import FORGED, GENUINE, NOBODY, SPARE_RELAY
 from testbed.bed import Bed, Via
 from testbed.keys import DAY
-
-EXPIRED = "v4.expired.example"
 
 
 def verdict(bed: Bed, name: str) -> str:
@@ -68,7 +66,7 @@ def test_an_anchor_may_be_a_dnskey_record(bed: Bed) -> None:
 
 
 def test_one_good_anchor_among_several_is_enough(bed: Bed) -> None:
-    bed.settings(anchor=f". IN DS 1 8 2 {'00' * 32}\n{bed.tree.anchor}")
+    bed.settings(anchor=WRONG_ANCHOR + bed.tree.anchor)
     assert verdict(bed, SIGNED) == "secure"
 
 
@@ -77,7 +75,7 @@ def test_an_anchor_secures_an_island(bed: Bed) -> None:
     bed.settings(SHORT_HOLD, anchor=f"{bed.tree.anchor}island.example. IN DS {ds}\n")
     assert verdict(bed, "v4.island.example") == "secure"
     bed.relay.script = scripts.answering(replies.forged)
-    assert verdict(bed, "v4.island.example") != "insecure"
+    assert verdict(bed, "v4.island.example") == "bogus"
 
 
 @pytest.mark.parametrize(
@@ -229,5 +227,5 @@ def test_a_running_process_follows_changes_to_resolv_conf(bed: Bed, client: Clie
 
 def test_a_running_process_follows_changes_to_the_anchor_file(bed: Bed, client: Client) -> None:
     assert client.resolve(SIGNED) == [GENUINE]
-    bed.anchor_file.write_text(f". IN DS 1 8 2 {'00' * 32}\n")
+    bed.anchor_file.write_text(WRONG_ANCHOR)
     assert eventually(lambda: client.resolve(SIGNED) in REFUSALS)

@@ -12,10 +12,10 @@ import dns.message
 import dns.name
 import dns.rrset
 import pytest
-from building import PROGRAMS, Builder
+from building import Builder
 from dns.message import Message
 from sharing import CACHE, HOSTS, PAGE_SIZE, PAGES, PARENT, Sharing
-from support import PLAIN, REFUSALS, SHORT_HOLD, SIGNED, answers, eventually, report
+from support import PLAIN, REFUSALS, SHORT_HOLD, SIGNED, WRONG_ANCHOR, answers, eventually, report
 
 from testbed import replies, scripts
 from testbed.addresses import FORGED, GENUINE, RELAY, SPARE_RELAY
@@ -23,7 +23,6 @@ from testbed.bed import Bed, Via
 from testbed.query import Query, Unreachable
 from testbed.zone import TTL
 
-WRONG_ANCHOR = f". DS 1 8 2 {'00' * 32}\n"
 
 Shift = Callable[[int, int], dict[str, str]]
 
@@ -193,7 +192,7 @@ def test_another_network_namespace_sees_nothing(sharing: Sharing) -> None:
 @pytest.fixture
 def shift(bed: Bed, builder: Builder, tmp_path: Path) -> Shift:
     """Sets the offsets of the date and the boot clock. Returns the variables that apply them."""
-    shim = builder.build("clocks.so", "-shared", "-fPIC", PROGRAMS / "clocks.c")
+    shim = builder.shim("clocks")
     preload = bed.activate(Via.PRELOAD)["LD_PRELOAD"]
 
     def set_offsets(date: int, boot: int) -> dict[str, str]:

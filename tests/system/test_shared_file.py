@@ -4,6 +4,7 @@ import errno
 import os
 import random
 import resource
+import shutil
 import signal
 import socket
 import stat
@@ -280,6 +281,24 @@ def test_root_does_not_use_a_users_session_directory(sharing: Sharing, asks_as: 
 def test_a_process_with_mixed_ids_shares_nothing(asks_as: Asks, option: str) -> None:
     assert asks_as(0) and asks_as(USER)
     assert asks_as(USER, option) and asks_as(USER, option)
+
+
+def test_a_set_gid_program_shares_nothing(
+    bed: Bed, sharing: Sharing, builder: Builder, other_users: None
+) -> None:
+    """Its caller has the same user id, and so could write the file."""
+    usual = builder.native_static(TOP / "examples/lookup.c")
+    if os.statvfs(usual).f_flag & os.ST_NOSUID:
+        pytest.skip("set-id bits have no effect here")
+    set_gid = Path(shutil.copy(usual, builder.folder / "set-gid-lookup"))
+    os.chown(set_gid, -1, OTHER_USER)
+    set_gid.chmod(0o2750)
+    asked = []
+    for program in (usual, usual, set_gid):
+        bed.relay.reset()
+        assert bed.run(Via.LIBC, program, SIGNED).stdout.startswith("secure")
+        asked.append(bool(bed.relay.queries(SIGNED)))
+    assert asked == [True, False, True]
 
 
 def test_roots_flush_reaches_every_user(bed: Bed, asks_as: Asks) -> None:

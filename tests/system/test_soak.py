@@ -3,14 +3,15 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
-from building import Builder, output_of, pkg_config
-from listening import LISTENER, PATIENT, Serve
-from stress_world import STRESS, World
+from building import Builder, output_of
+from listening import LISTENER, Serve
+from stress_world import World, build_with_mix
+from support import PATIENT
 
 from testbed.bed import Via
+from testbed.namespaces import proc_folder
 
 pytest_plugins = ["listening", "stress_world"]
 
@@ -38,11 +39,6 @@ def size(world: World, long: bool) -> tuple[int, int]:
     return (50, 20000) if long else (6, 3000)
 
 
-def build(builder: Builder, prefix: Path, name: str) -> Path:
-    flags = [*pkg_config(prefix, "--cflags", "--libs", "stubborn"), f"-Wl,-rpath,{prefix}/lib"]
-    return builder.build(name, "-O1", STRESS / f"{name}.c", STRESS / "mix.c", *flags, "-lresolv")
-
-
 def check_flat(samples: list[Sample], lookups: int, long: bool, record: Record, title: str) -> None:
     """The first two periods load what is loaded once."""
     first, *later = samples[2:]
@@ -63,7 +59,7 @@ def test_the_library(
     # The blocks and the threads' stacks that glibc keeps for later would count as in use.
     tunables = "glibc.malloc.tcache_count=0:glibc.pthread.stack_cache_size=0"
     variables = world.bed.activate(Via.PRELOAD) | {"GLIBC_TUNABLES": tunables}
-    command = [build(builder, world.bed.prefix, "soak"), *map(str, size)]
+    command = [build_with_mix(builder, "soak"), *map(str, size)]
     output = output_of("env", *(f"{name}={value}" for name, value in variables.items()), *command)
     samples = [Sample(*map(int, line.split())) for line in output.splitlines()]
     check_flat(samples, size[1], long, record_property, "The library")
@@ -77,15 +73,14 @@ def test_the_listener(
     long: bool,
     record_property: Record,
 ) -> None:
-    program, (periods, lookups) = build(builder, world.bed.prefix, "queries"), size
+    program, (periods, lookups) = build_with_mix(builder, "queries"), size
     listener, samples = serve(), []
     for period in range(periods):
         output_of(program, LISTENER, str(period * lookups), str(lookups))
         assert listener.reaches("now.connections", 0) and listener.reaches("now.pending", 0)
         full = listener.counters()["now.heap"]
         listener.reload()
-        status = listener.status()
-        descriptors = len(os.listdir(f"/proc/{status['Pid'][0]}/fd"))
-        resident = int(status["VmRSS"][0]) * 1024
+        descriptors = len(os.listdir(proc_folder(listener.process.pid) / "fd"))
+        resident = int(listener.status()["VmRSS"][0]) * 1024
         samples.append(Sample(full, listener.counters()["now.heap"], resident, descriptors))
     check_flat(samples, lookups, long, record_property, "The listener")

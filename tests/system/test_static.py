@@ -1,14 +1,12 @@
 """libstubborn-libc.a in static programs, on musl and on glibc."""
 
-import os
 import re
 import shutil
-import subprocess
-from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from building import CC, PROGRAMS, TOP, Builder, output_of, pkg_config
+from building import TOP, output_of
+from linking import BY_NAME, FIRMWARE, ORDERS, REFUSED, RESOLVED, Target, results
 from support import SHORT_HOLD, SIGNED
 
 from testbed import scripts
@@ -16,63 +14,15 @@ from testbed.addresses import FORGED, GENUINE, RELAY, REVERSIBLE
 from testbed.bed import Bed, Via
 from testbed.catalogue import ALGORITHMS
 
-FIRMWARE = PROGRAMS / "firmware.c"
-BY_NAME = ("getaddrinfo", "gethostbyname", "res_query")
-RESOLVED = dict.fromkeys(BY_NAME, GENUINE) | {"getnameinfo": "www.signed.example"}
-REFUSED = dict.fromkeys(RESOLVED, "refused")
+pytest_plugins = ["linking"]
+
 EDDSA = (15, 16)
 
-ORDERS = {
-    "flags last": "PROGRAM FLAGS",
-    "flags first": "FLAGS PROGRAM",
-    "after libc": "PROGRAM -lc FLAGS",
-}
 OWN_RESOLVER = {"musl": {"lookup_name", "res_msend"}, "glibc": {"getaddrinfo", "res_send"}}
 LIBC_NAME = re.compile(
     r"(__wrap_)?((get|free)addrinfo|getnameinfo|gethostby(name2?|addr)(_r)?"
     r"|(__)?res_n?(query|querydomain|search|send))"
 )
-
-
-@dataclass(frozen=True)
-class Target:
-    name: str
-    prefix: Path
-    builder: Builder
-
-    @property
-    def libc(self) -> str:
-        return self.name.partition("-")[0]
-
-    def link(self, label: str, *arguments: str | Path) -> Path:
-        name = f"{self.name}-{label.replace(' ', '-')}"
-        compiler = ["musl-gcc"] if self.libc == "musl" else CC
-        link_map = f"-Wl,-Map={self.builder.folder / name}.map"
-        return self.builder.build(name, "-static", link_map, *arguments, compiler=compiler)
-
-    def flags(self, *which: str) -> list[str]:
-        return pkg_config(self.prefix, "--static", *which, "stubborn-libc")
-
-    def firmware(self, order: str = "flags last") -> Path:
-        parts = {"PROGRAM": [FIRMWARE], "FLAGS": self.flags("--libs"), "-lc": ["-lc"]}
-        return self.link(order, *(word for part in ORDERS[order].split() for word in parts[part]))
-
-
-@pytest.fixture(params=["glibc", "musl-openssl", "musl-bearssl"])
-def target(request: pytest.FixtureRequest, prefix: Path, builder: Builder) -> Target:
-    name = request.param
-    installed = prefix if name == "glibc" else prefix.parent / name
-    if not (installed / "lib/libstubborn-libc.a").exists() or not (
-        name == "glibc" or shutil.which("musl-gcc")
-    ):
-        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        give_up(f"needs musl-gcc, and the build that scripts/build-musl installs at {installed}")
-    return Target(name, installed, builder)
-
-
-def results(finished: subprocess.CompletedProcess) -> dict[str, str]:
-    assert (finished.returncode, finished.stderr) == (0, "")
-    return dict(line.split() for line in finished.stdout.splitlines())
 
 
 def members_of_libc(program: Path) -> set[str]:

@@ -20,7 +20,7 @@ from encrypted import (
     present,
 )
 from sharing import Sharing
-from support import BOTH_FAMILIES, PLAIN, REFUSALS, SIGNED, cause
+from support import BOTH_FAMILIES, PLAIN, REFUSALS, SIGNED, VALIDATED, cause
 
 from testbed import scripts, tls
 from testbed.addresses import GENUINE, NOBODY, RELAY6, SPARE_RELAY
@@ -34,7 +34,6 @@ pytest_plugins = ["encrypted"]
 private = pytest.mark.usefixtures("no_clear_text")
 
 MANY, MISSING = "many.signed.example", "missing.signed.example"
-VALIDATED = ("validated", [GENUINE])
 
 
 @private

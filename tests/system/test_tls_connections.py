@@ -12,8 +12,8 @@ import pytest
 from building import PROGRAMS, Builder
 from client import Client
 from commands import EXPIRED
-from encrypted import SERVER, SOUND, configure, host_address, host_name, present
-from support import BOTH_FAMILIES, PLAIN, REFUSALS, SIGNED, Gate, cause, eventually
+from encrypted import SERVER, SOUND, VERSIONS, configure, host_address, host_name, present
+from support import BOTH_FAMILIES, PLAIN, REFUSALS, SIGNED, VALIDATED, Gate, cause, eventually
 
 from testbed import replies, routers, scripts
 from testbed.addresses import GENUINE
@@ -29,10 +29,6 @@ Native = Callable[..., Client]
 LookUp = Callable[[int], bool]
 
 PADDING = 12
-VALIDATED = ("validated", [GENUINE])
-VERSIONS = pytest.mark.parametrize(
-    "version", [ssl.TLSVersion.TLSv1_2, ssl.TLSVersion.TLSv1_3], ids=["1.2", "1.3"]
-)
 
 
 def found(number: int) -> str:
@@ -81,7 +77,7 @@ def test_queries_are_pipelined(
     builder: Builder, server: TlsServer, native: Native, colliding: bool
 ) -> None:
     """RFC 7766 6.2.1 and 7"""
-    shim = builder.build("no_randomness.so", "-shared", "-fPIC", PROGRAMS / "no_randomness.c")
+    shim = builder.shim("no_randomness")
     program = native(**{"LD_PRELOAD": str(shim)} if colliding else {})
     numbers = range(DISTINCT_HOSTS)
     assert program.call("block", SIGNED) == f"validated {GENUINE}"
@@ -210,6 +206,23 @@ def test_the_native_interface_keeps_its_connection(
     assert eventually(lambda: connection.ended) and connection.said_farewell
 
 
+@pytest.mark.parametrize("way", ["block", "start"])
+def test_a_connection_is_given_up_after_half_a_minute_unused(
+    server: TlsServer, native: Native, builder: Builder, tmp_path: Path, way: str
+) -> None:
+    offsets = tmp_path / "offsets"
+    offsets.write_text("0 0\n")
+    program = native(LD_PRELOAD=str(builder.shim("clocks")), CLOCK_SHIFT=str(offsets))
+    counts = []
+    for number, seconds in enumerate([0, 10, 20, 30, 40, 70]):
+        offsets.write_text(f"{seconds} {seconds}\n")
+        result = program.call(way, host_name(number)) or program.call("run")[0]
+        assert result == found(number)
+        counts.append(len(server.connections))
+    assert counts == [1, 1, 1, 1, 1, 2]
+    assert eventually(lambda: server.connections[0].ended)
+
+
 @VERSIONS
 def test_a_server_that_closes_idle_connections(
     bed: Bed, server: TlsServer, finds: LookUp, version: ssl.TLSVersion
@@ -236,9 +249,11 @@ def test_an_idle_loop_lets_go_of_a_closed_connection(server: TlsServer, program:
     assert not program.call("start", host_name(1)) and program.call("run") == [found(1)]
     before = program.call("descriptors")["open"]
     server.hang_up()
-    while program.call("descriptors")["open"] == before:
+    for _ in range(10):
         still_readable = program.call("wake")
-    assert not still_readable
+        if (after := program.call("descriptors")["open"]) != before:
+            break
+    assert after < before and not still_readable
 
 
 def test_a_server_that_closes_after_each_answer(

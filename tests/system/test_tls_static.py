@@ -3,20 +3,18 @@
 from pathlib import Path
 
 import pytest
-import test_static
 from building import pkg_config
 from commands import EXPIRED
 from encrypted import SERVER, UNBOUND, configure
+from linking import FIRMWARE, REFUSED, RESOLVED, Target, results
 from support import PLAIN, SIGNED
-from test_static import FIRMWARE, REFUSED, RESOLVED, Target, results
 
 from testbed.addresses import REVERSIBLE, SPARE_RELAY
 from testbed.bed import Bed, Via
 from testbed.tls import TlsServer
 
-pytest_plugins = ["encrypted"]
+pytest_plugins = ["encrypted", "linking"]
 pytestmark = pytest.mark.usefixtures("no_clear_text")
-target = test_static.target
 
 
 def firmware_with_tls(built: Target) -> Path:

@@ -14,13 +14,14 @@ from encrypted import (
     SCRIPTED,
     SERVER,
     SOUND,
+    VERSIONS,
     configure,
     host_address,
     host_name,
     present,
     trust,
 )
-from support import IMPATIENT, PLAIN, REFUSALS, SIGNED, cause, eventually, report
+from support import IMPATIENT, PLAIN, REFUSALS, SIGNED, VALIDATED, cause, eventually, report
 
 from testbed import keys, tls
 from testbed.addresses import GENUINE
@@ -32,10 +33,6 @@ from testbed.tls import TlsServer
 pytest_plugins = ["encrypted"]
 pytestmark = pytest.mark.usefixtures("no_clear_text")
 
-VALIDATED = ("validated", [GENUINE])
-VERSIONS = pytest.mark.parametrize(
-    "version", [ssl.TLSVersion.TLSv1_2, ssl.TLSVersion.TLSv1_3], ids=["1.2", "1.3"]
-)
 STRANGER = authority("stranger")
 INTERMEDIATE = authority("intermediate", ROOT)
 SMALLEST_QUERY = 128

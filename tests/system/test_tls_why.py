@@ -4,9 +4,8 @@ import re
 
 import pytest
 from commands import resolves, why
-from encrypted import NAME, SCRIPTED, SERVER, configure
+from encrypted import NAME, REMEDIES, SCRIPTED, SERVER, break_it, configure
 from support import SHORT_HOLD, SIGNED
-from test_tls_commands import REMEDIES, break_it
 
 from testbed import scripts
 from testbed.addresses import GENUINE, NOBODY

@@ -8,7 +8,7 @@ import dns.rcode
 import pytest
 from client import Client
 from dns.message import Message
-from support import BOTH_FAMILIES, IMPATIENT, PLAIN, SHORT_HOLD, SIGNED, report
+from support import BOTH_FAMILIES, IMPATIENT, LONG_HOLD, PLAIN, SHORT_HOLD, SIGNED, report
 
 from testbed import replies, routers, scripts
 from testbed.addresses import GENUINE, GENUINE6, NOBODY, RELAY, RELAY6, SPARE_RELAY
@@ -106,6 +106,7 @@ def test_a_lost_query_is_sent_again(bed: Bed, client: Client) -> None:
     ids=["silent", "servfail", "refused", "stripping", "forging"],
 )
 def test_the_second_server_makes_up_for_the_first(bed: Bed, client: Client, first: Script) -> None:
+    bed.settings(LONG_HOLD)
     bed.resolv_conf(servers=[RELAY, SPARE_RELAY])
     bed.relay.script = first
     assert client.resolve(SIGNED) == [GENUINE]

@@ -5,13 +5,15 @@ import dns.rcode
 import dns.rrset
 import pytest
 from dns.message import Message
-from support import IMPATIENT, PLAIN, SHORT_HOLD, SIGNED, answers, report
+from support import IMPATIENT, LONG_HOLD, PLAIN, SHORT_HOLD, SIGNED, answers, report
 
 from testbed import keys, replies, routers, scripts
 from testbed.addresses import FORGED, GENUINE
 from testbed.bed import Bed
 from testbed.catalogue import ALGORITHMS, DIGESTS, LEGACY_ALGORITHMS
 from testbed.query import Query, Script
+
+pytestmark = pytest.mark.usefixtures("quick_refusals")
 
 SECURE_ZONES = [
     *(f"alg{n}" for n in ALGORITHMS),
@@ -44,11 +46,6 @@ DENIALS = [
     ("empty", "A", "NOERROR"),
     ("any.wild", "AAAA", "NOERROR"),
 ]
-
-
-@pytest.fixture(autouse=True)
-def quick_refusals(bed: Bed) -> None:
-    bed.settings(SHORT_HOLD)
 
 
 def outcome(bed: Bed, name: str, rdtype: str = "A") -> tuple[str, str, list[str]]:
@@ -328,6 +325,7 @@ def test_a_chain_that_cannot_be_fetched_is_indeterminate(bed: Bed, rdtype: str) 
 
 @pytest.mark.parametrize("name", [SIGNED, "signed.example", "example"])
 def test_signatures_that_go_missing_once_are_fetched_again(bed: Bed, name: str) -> None:
+    bed.settings(LONG_HOLD)
     bed.relay.script = scripts.about(name, scripts.at_first(1, scripts.stripping))
     assert outcome(bed, SIGNED) == SECURE
 

@@ -18,17 +18,14 @@ from commands import (
     serving_internally,
     why,
 )
-from support import PLAIN, SHORT_HOLD, SIGNED
+from support import PLAIN, SHORT_HOLD, SIGNED, WRONG_ANCHOR
 
 from testbed import junk, routers, scripts
 from testbed.addresses import NOBODY, RELAY, REVERSIBLE, SPARE_RELAY
 from testbed.bed import Bed
 from testbed.keys import DAY
 
-
-@pytest.fixture(autouse=True)
-def short_hold(bed: Bed) -> None:
-    bed.settings(SHORT_HOLD)
+pytestmark = pytest.mark.usefixtures("quick_refusals")
 
 
 def printed_setting(bed: Bed, name: str, finding: str, **variables: str) -> str:
@@ -218,7 +215,7 @@ def test_no_second_opinion_where_getdns_lacks_records(bed: Bed, question: str) -
 
 
 def test_a_wrong_anchor(bed: Bed) -> None:
-    bed.settings(SHORT_HOLD, anchor=f". IN DS 1 8 2 {'00' * 32}\n")
+    bed.settings(SHORT_HOLD, anchor=WRONG_ANCHOR)
     explained = why(bed, SIGNED)
     assert (explained["fault"], links(explained, only_broken=True)) == ("anchors", [". DNSKEY"])
 

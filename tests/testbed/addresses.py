@@ -1,5 +1,7 @@
 """The address plan. All of it lives on the loopback interface of a private network."""
 
+import socket
+
 GENUINE = "192.0.2.1"
 GENUINE6 = "2001:db8::1"
 FORGED = "203.0.113.66"
@@ -16,3 +18,7 @@ CONFIGURED = (GENUINE, GENUINE6, FORGED, FORGED6, RELAY, RELAY6, SPARE_RELAY, NO
 # reverse zones as private.
 REVERSIBLE = "192.88.99.1"
 REVERSIBLE6 = "3fff::1"
+
+
+def family_of(address: str) -> socket.AddressFamily:
+    return socket.AF_INET6 if ":" in address else socket.AF_INET

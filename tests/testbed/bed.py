@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .addresses import RELAY, RELAY6, SPARE_RELAY
-from .host import Host
+from .host import Host, replace_file
 from .relay import Relay
 from .servers import serving
 from .tree import Tree
@@ -75,10 +75,7 @@ class Bed:
 
     def settings(self, *lines: str, anchor: str | None = None, shared: bool = False) -> Path:
         """Writes stubborn.conf: these lines first, then the anchor (by default, the tree's)."""
-        path = self.anchor_file
-        draft = path.with_suffix(".new")
-        draft.write_text(self.tree.anchor if anchor is None else anchor)
-        draft.replace(path)
+        path = replace_file(self.anchor_file, self.tree.anchor if anchor is None else anchor)
         # Without a shared cache, every new process must ask the relay.
         sharing = [] if shared else ["shared-cache no"]
         return self._write("stubborn.conf", *lines, f"trust-anchor-file {path}", *sharing)

@@ -25,6 +25,13 @@ def _run(*command: str | Path) -> None:
     subprocess.run(command, check=True)
 
 
+def replace_file(path: Path, text: str) -> Path:
+    """In one step, so that no running program reads half of it."""
+    draft = path.with_name(path.name + ".testbed")
+    draft.write_text(text)
+    return draft.replace(path)
+
+
 class Host:
     """One per set of namespaces. Nothing needs undoing: it all ends with them."""
 
@@ -67,6 +74,4 @@ class Host:
             raise ValueError(f"/etc/{name} is not private")
         path = _ETC / name
         path.parent.mkdir(exist_ok=True)
-        draft = path.with_name(path.name + ".testbed")
-        draft.write_text(text)
-        return draft.replace(path)
+        return replace_file(path, text)

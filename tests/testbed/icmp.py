@@ -3,6 +3,7 @@
 import socket
 import struct
 
+from .addresses import family_of
 from .query import Query, Unreachable
 
 
@@ -16,7 +17,7 @@ def _with_checksum(packet: bytes, offset: int) -> bytes:
 
 def send_unreachable(query: Query, error: Unreachable) -> None:
     client, port = query.client
-    family = socket.AF_INET6 if ":" in client else socket.AF_INET
+    family = family_of(client)
     ends = socket.inet_pton(family, client) + socket.inet_pton(family, query.server)
     length = 8 + len(query.wire)
     datagram = struct.pack("!4H", port, 53, length, 0) + (query.wire if error.quote_query else b"")

@@ -1,7 +1,9 @@
 """Gets network, mount, process and host-name namespaces: as root, as a user, or through sudo."""
 
 import os
+import re
 import subprocess
+from pathlib import Path
 from typing import NoReturn
 
 # With a process namespace, whatever the command started dies with it.
@@ -26,6 +28,14 @@ def inside() -> bool:
     """Whether this process shares none of these namespaces with the one that called `execute`."""
     outside = os.environ.get(_OUTSIDE, "").split()
     return len(outside) == len(_identities()) and not set(outside) & set(_identities())
+
+
+def proc_folder(pid: int) -> Path:
+    """That of a process in here. /proc numbers processes as the machine does, and not as we do."""
+    handle = os.pidfd_open(pid)
+    number = re.search(r"^Pid:\s+(\d+)", Path(f"/proc/self/fdinfo/{handle}").read_text(), re.M)[1]
+    os.close(handle)
+    return Path("/proc", number)
 
 
 def _launchers() -> dict[str, list[str]]:

@@ -5,18 +5,15 @@ import select
 import socket
 import threading
 import time
-import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from dns.message import Message
 
 from . import icmp
+from .addresses import family_of
 from .query import HangUp, Pause, Query, Script, Step, Stray, Unreachable, frame, read_frame
 from .scripts import honest
-
-
-def _family(address: str) -> socket.AddressFamily:
-    return socket.AF_INET6 if ":" in address else socket.AF_INET
+from .workers import Workers
 
 
 class Relay:
@@ -27,16 +24,16 @@ class Relay:
         self.upstream = upstream
         self._lock = threading.Lock()
         self._log: list[Query] = []
-        self._failures: list[str] = []
+        self._workers = Workers("the relay")
         self._closed = False
         self._listeners: list[socket.socket] = []
         self._datagram_sockets = []
         for address in addresses:
-            sock = socket.socket(_family(address), socket.SOCK_DGRAM)
+            sock = socket.socket(family_of(address), socket.SOCK_DGRAM)
             sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
             sock.bind((address, port))
             self._datagram_sockets.append(sock)
-        self._receiver = self._spawn(self._receive)
+        self._receiver = self._workers.spawn(self._receive)
         self.accept_tcp()
 
     def close(self) -> None:
@@ -52,7 +49,7 @@ class Relay:
         for sock in self._datagram_sockets:
             listener = socket.create_server(sock.getsockname(), family=sock.family, backlog=128)
             self._listeners.append(listener)
-            self._spawn(self._accept, listener, self._log)
+            self._workers.spawn(self._accept, listener, self._log)
 
     def refuse_tcp(self) -> None:
         while self._listeners:
@@ -72,21 +69,7 @@ class Relay:
             # What an earlier client left on a connection must not reach the new log.
             self.refuse_tcp()
             self.accept_tcp()
-        failures, self._failures = self._failures, []
-        if failures:
-            raise RuntimeError(f"the relay failed:\n{failures[0]}")
-
-    def _spawn(self, work: Callable[..., None], *arguments: object) -> threading.Thread:
-        def run() -> None:
-            try:
-                work(*arguments)
-            except Exception:
-                # To a client this is silence, which a test could mistake for a refusal.
-                self._failures.append(traceback.format_exc())
-
-        thread = threading.Thread(target=run, daemon=True)
-        thread.start()
-        return thread
+        self._workers.check()
 
     def _receive(self) -> None:
         while not self._closed:
@@ -103,7 +86,7 @@ class Relay:
     def _accept(self, listener: socket.socket, log: list[Query]) -> None:
         with listener, contextlib.suppress(OSError):
             while True:
-                self._spawn(self._converse, log, *listener.accept())
+                self._workers.spawn(self._converse, log, *listener.accept())
 
     def _converse(self, log: list[Query], stream: socket.socket, client: tuple) -> None:
         with stream, contextlib.suppress(ConnectionError):
@@ -116,10 +99,10 @@ class Relay:
         try:
             query = Query(wire, tcp, client, sock.getsockname()[0], self.upstream)
         except Exception as error:
-            self._failures.append(f"malformed query {wire.hex()}: {error!r}")
+            self._workers.note_failure(f"malformed query {wire.hex()}: {error!r}")
             return
         log.append(query)
-        self._spawn(self._play, self.script, query, sock)
+        self._workers.spawn(self._play, self.script, query, sock)
 
     def _play(self, script: Script, query: Query, sock: socket.socket) -> None:
         for step in script(query):

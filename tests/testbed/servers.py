@@ -67,7 +67,7 @@ forward-zone:
 """
 
 
-def _locate(program: str) -> str:
+def locate(program: str) -> str:
     path = shutil.which(program, path=f"{os.environ['PATH']}:{_UNPACKED}")
     if not path:
         raise RuntimeError(f"{program} is missing: run `scripts/install-deps demo`")
@@ -87,7 +87,7 @@ def _daemon(program: str, settings: Path, address: str, zone: dns.name.Name) -> 
     """Runs NSD or Unbound, and enters once it answers for the zone."""
     log = settings.with_suffix(".log")
     with log.open("w") as output:
-        command = [_locate(program), "-d", "-c", settings]
+        command = [locate(program), "-d", "-c", settings]
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
     try:
         deadline = time.monotonic() + _START_SECONDS
@@ -113,7 +113,7 @@ def _configure_nsd(host: Host, tree: Tree, address: str, zones: list[Zone]) -> P
     return settings
 
 
-def _unbound(host: Host, address: str, role: str) -> contextlib.AbstractContextManager[None]:
+def unbound(host: Host, address: str, role: str) -> contextlib.AbstractContextManager[None]:
     """Its files go under /etc/unbound, where a distribution's AppArmor profile expects them."""
     settings = host.write(f"unbound/{address}.conf", _UNBOUND.format(address=address) + role)
     return _daemon("unbound", settings, address, dns.name.root)
@@ -131,7 +131,7 @@ def serving(host: Host, tree: Tree) -> Iterator[None]:
             stack.enter_context(_daemon("nsd", settings, address, zones[0].origin))
         root_servers = tree.name_server_records(tree.zones[dns.name.root])
         hints = host.write(f"unbound/{tree.number}.hints", "\n".join(root_servers) + "\n")
-        stack.enter_context(_unbound(host, tree.resolver_address, _RECURSING.format(hints=hints)))
+        stack.enter_context(unbound(host, tree.resolver_address, _RECURSING.format(hints=hints)))
         yield
 
 
@@ -139,5 +139,5 @@ def serving(host: Host, tree: Tree) -> Iterator[None]:
 def validating_forwarder(host: Host, tree: Tree, upstream: str) -> Iterator[str]:
     """Runs a fresh Unbound that validates what the upstream tells it, and gives its address."""
     address = f"127.53.{tree.number}.54"
-    with _unbound(host, address, _VALIDATING.format(anchor=tree.anchor.strip(), upstream=upstream)):
+    with unbound(host, address, _VALIDATING.format(anchor=tree.anchor.strip(), upstream=upstream)):
         yield address

@@ -6,7 +6,6 @@ import ssl
 import tempfile
 import threading
 import time
-import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,11 +13,13 @@ from dataclasses import dataclass
 from dns.message import Message
 
 from . import servers
+from .addresses import family_of
 from .certificates import Identity
 from .host import Host
 from .query import HangUp, Pause, Query, Script, Step, frame
 from .scripts import honest
 from .tree import Tree
+from .workers import Workers
 
 PORT = 853
 
@@ -37,7 +38,7 @@ forward-zone:
 def unbound(host: Host, tree: Tree, address: str, identity: Identity) -> Iterator[None]:
     path = host.write(f"unbound/{address}.pem", identity.key_pem + identity.chain_pem)
     role = _UNBOUND.format(address=address, identity=path, upstream=tree.resolver_address)
-    with servers._unbound(host, address, role):
+    with servers.unbound(host, address, role):
         yield
 
 
@@ -78,37 +79,24 @@ class _Acceptor:
     """Gives each connection a thread."""
 
     def __init__(self, address: str, port: int) -> None:
-        family = socket.AF_INET6 if ":" in address else socket.AF_INET
-        self._failures: list[str] = []
+        family = family_of(address)
+        # The client is free to leave, or to refuse the handshake.
+        self._workers = Workers("the TLS server", harmless=(OSError,))
         self._streams: list[socket.socket] = []
         self._listener = socket.create_server((address, port), family=family, backlog=128)
-        self._accepter = self._spawn(self._accept)
+        self._accepter = self._workers.spawn(self._accept)
 
     def close(self) -> None:
         """Raises if a script or a query was faulty."""
         self._listener.shutdown(socket.SHUT_RDWR)
         self._accepter.join()
         self.hang_up()
-        if self._failures:
-            raise RuntimeError(f"the TLS server failed:\n{self._failures[0]}")
+        self._workers.check()
 
     def hang_up(self) -> None:
         for stream in self._streams:
             with contextlib.suppress(OSError):
                 stream.shutdown(socket.SHUT_RDWR)
-
-    def _spawn(self, work: Callable[..., None], *arguments: object) -> threading.Thread:
-        def run() -> None:
-            try:
-                # The client is free to leave, or to refuse the handshake.
-                with contextlib.suppress(OSError):
-                    work(*arguments)
-            except Exception:
-                self._failures.append(traceback.format_exc())
-
-        thread = threading.Thread(target=run, daemon=True)
-        thread.start()
-        return thread
 
     def _accept(self) -> None:
         with self._listener:
@@ -116,7 +104,7 @@ class _Acceptor:
                 stream, client = self._listener.accept()
                 stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 self._streams.append(stream)
-                self._spawn(self._converse, stream, client)
+                self._workers.spawn(self._converse, stream, client)
 
     def _converse(self, stream: socket.socket, client: tuple) -> None:
         raise NotImplementedError
@@ -132,7 +120,7 @@ class Cutter(_Acceptor):
 
     def _converse(self, stream: socket.socket, client: tuple) -> None:
         with stream, socket.create_connection((self._server, PORT)) as server:
-            self._spawn(self._copy, stream, server)
+            self._workers.spawn(self._copy, stream, server)
             while header := server.recv(5, socket.MSG_WAITALL):
                 body = server.recv(int.from_bytes(header[3:], "big"), socket.MSG_WAITALL)
                 if len(body) >= 2000:
@@ -252,7 +240,7 @@ class TlsServer(_Acceptor):
         connection.queries.append(query)
         count, limit = len(connection.queries), self.answers_per_connection
         if limit is None or count <= limit:
-            self._spawn(self._play, self.script, connection, query, count == limit)
+            self._workers.spawn(self._play, self.script, connection, query, count == limit)
 
     def _play(self, script: Script, connection: Connection, query: Query, is_last: bool) -> None:
         for step in script(query):

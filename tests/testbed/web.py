@@ -1,13 +1,12 @@
 """Web servers on the genuine and the forged addresses, which say who was reached."""
 
 import contextlib
-import socket
 import socketserver
 import threading
 from collections.abc import Iterator
 from http.server import BaseHTTPRequestHandler
 
-from .addresses import FORGED, FORGED6, GENUINE, GENUINE6
+from .addresses import FORGED, FORGED6, GENUINE, GENUINE6, family_of
 from .host import Host
 
 GENUINE_PAGE = "the genuine site"
@@ -35,7 +34,7 @@ class _Server(socketserver.ThreadingTCPServer):
     daemon_threads = True
 
     def __init__(self, address: str) -> None:
-        self.address_family = socket.AF_INET6 if ":" in address else socket.AF_INET
+        self.address_family = family_of(address)
         super().__init__((address, 80), _Handler)
 
 

@@ -6,13 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void print_address(FILE *out, int family, const void *address)
-{
-	char text[INET6_ADDRSTRLEN];
-
-	print_string(out, inet_ntop(family, address, text, sizeof text));
-}
-
 static void print_entry(FILE *out, const struct addrinfo *entry)
 {
 	const struct sockaddr_in6 *v6 = (const void *)entry->ai_addr;

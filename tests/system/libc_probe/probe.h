@@ -6,9 +6,8 @@
 #define LIBC_PROBE_H
 
 #include <netdb.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdio.h>
+
+#include "../programs/values.h"
 
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
@@ -18,15 +17,6 @@ typedef void command(FILE *out, char **words);
 /* Overwrites the line. */
 void dispatch(FILE *out, char *line);
 
-void require(bool condition, const char *what);
-int number(const char *word);
-const char *nullable(const char *word);
-/* Of exactly the size given, so that a memory checker sees an overrun. */
-void *allocate(size_t size);
-unsigned char *from_hex(const char *word, size_t *size);
-
-void print_string(FILE *out, const char *text);
-void print_hex(FILE *out, const void *data, size_t size);
 /* Frees the list. */
 void print_addrinfo(FILE *out, int error, struct addrinfo *list);
 

@@ -1,6 +1,7 @@
 /* getaddrinfo: in the main thread, in other threads, and in a child. */
 #include "probe.h"
 
+#include <arpa/inet.h>
 #include <fcntl.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -18,6 +19,40 @@ struct job {
 
 static struct job jobs[MAX_THREADS];
 static int job_count;
+
+static void print_entry(const struct addrinfo *entry)
+{
+	const struct sockaddr_in6 *v6 = (const void *)entry->ai_addr;
+	const struct sockaddr_in *v4 = (const void *)entry->ai_addr;
+
+	putchar('[');
+	if (entry->ai_family == AF_INET6) {
+		print_address(stdout, AF_INET6, &v6->sin6_addr);
+		printf(",%d]", ntohs(v6->sin6_port));
+	} else {
+		print_address(stdout, AF_INET, &v4->sin_addr);
+		printf(",%d]", ntohs(v4->sin_port));
+	}
+}
+
+/* Prints what getaddrinfo gave, and frees the list. */
+static void print_lookup(int error, struct addrinfo *list)
+{
+	if (error) {
+		printf("{\"error\":%d,\"canonical\":null,\"entries\":[]}", error);
+		return;
+	}
+	printf("{\"error\":0,\"canonical\":");
+	print_string(stdout, list->ai_canonname);
+	printf(",\"entries\":[");
+	for (const struct addrinfo *entry = list; entry; entry = entry->ai_next) {
+		print_entry(entry);
+		if (entry->ai_next)
+			putchar(',');
+	}
+	printf("]}");
+	freeaddrinfo(list);
+}
 
 static int look_up(const char *name, const char *service, int family, int flags,
 		   struct addrinfo **list)

@@ -2,7 +2,6 @@
 #include "probe.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum { MAX_WORDS = 8 };
@@ -26,23 +25,6 @@ static const struct command commands[] = {
 	{ "descriptors", 0, command_descriptors },
 };
 
-void require(int condition, const char *what)
-{
-	if (condition)
-		return;
-	fprintf(stderr, "probe: expected %s\n", what);
-	abort();
-}
-
-int number(const char *word)
-{
-	char *end;
-	long value = strtol(word, &end, 10);
-
-	require(end != word && !*end, "a number");
-	return (int)value;
-}
-
 static void dispatch(char *line)
 {
 	const char *name = strsep(&line, "\t");
@@ -57,7 +39,7 @@ static void dispatch(char *line)
 			return;
 		}
 	}
-	require(0, "a known command");
+	require(false, "a known command");
 }
 
 int main(void)

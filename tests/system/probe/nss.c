@@ -84,11 +84,11 @@ static void print_tuples(const struct call *c)
 {
 	require_placed(c, c->tuples->name, 1);
 	printf(",\"name\":");
-	print_string(c->tuples->name);
+	print_string(stdout, c->tuples->name);
 	printf(",\"addresses\":[");
 	for (const struct gaih_addrtuple *tuple = c->tuples; tuple; tuple = tuple->next) {
 		require_placed(c, tuple, alignof(struct gaih_addrtuple));
-		print_address(tuple->family, tuple->addr);
+		print_address(stdout, tuple->family, tuple->addr);
 		if (tuple->next)
 			putchar(',');
 	}
@@ -104,18 +104,18 @@ static void print_host(const struct call *c)
 	require_placed(c, host->h_aliases, alignof(char *));
 	require_placed(c, host->h_addr_list, alignof(char *));
 	printf(",\"name\":");
-	print_string(host->h_name);
+	print_string(stdout, host->h_name);
 	printf(",\"aliases\":[");
 	for (char **alias = host->h_aliases; *alias; alias++) {
 		require_placed(c, *alias, 1);
-		print_string(*alias);
+		print_string(stdout, *alias);
 		if (alias[1])
 			putchar(',');
 	}
 	printf("],\"addresses\":[");
 	for (char **address = host->h_addr_list; *address; address++) {
 		require_placed(c, *address, alignof(struct in_addr));
-		print_address(host->h_addrtype, *address);
+		print_address(stdout, host->h_addrtype, *address);
 		if (address[1])
 			putchar(',');
 	}
@@ -143,7 +143,7 @@ void command_nss(char **words)
 	printf("{\"status\":%d,\"errno\":%d,\"h_errno\":%d", status, c.error, c.h_error);
 	if (status == NSS_STATUS_SUCCESS) {
 		printf(",\"ttl\":%d,\"canonical\":", c.ttl);
-		print_string(c.canonical);
+		print_string(stdout, c.canonical);
 		if (c.tuples)
 			print_tuples(&c);
 		else

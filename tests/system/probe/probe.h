@@ -7,6 +7,8 @@
 
 #include <netdb.h>
 
+#include "../programs/values.h"
+
 /* Each command gets the words that follow its name. */
 void command_getaddrinfo(char **words);   /* NAME FAMILY FLAGS SERVICE */
 void command_getaddrinfo_a(char **words); /* NAME */
@@ -18,15 +20,5 @@ void command_join(char **words);
 void command_cancel(char **words);
 void command_fork(char **words); /* NAME */
 void command_descriptors(char **words);
-
-/* Ends the probe unless the condition holds. */
-void require(int condition, const char *what);
-int number(const char *word);
-
-void print_string(const char *text);
-void print_address(int family, const void *address);
-
-/* Prints what getaddrinfo gave, and frees the list. */
-void print_lookup(int error, struct addrinfo *list);
 
 #endif

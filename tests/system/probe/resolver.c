@@ -37,10 +37,9 @@ static int prepare(const char *word)
 /* The whole buffer is printed, because a call that returns -1 may still leave a reply there. */
 static void report(int length, int size)
 {
-	printf("{\"length\":%d,\"h_errno\":%d,\"buffer\":\"", length, h_errno);
-	for (int i = 0; i < size; i++)
-		printf("%02x", answer[i]);
-	printf("\"}");
+	printf("{\"length\":%d,\"h_errno\":%d,\"buffer\":", length, h_errno);
+	print_hex(stdout, answer, (size_t)size);
+	putchar('}');
 	for (int i = size; i < size + GUARD; i++)
 		require(answer[i] == FILL, "no write past the buffer");
 }
@@ -76,17 +75,12 @@ void command_query(char **words)
 void command_send(char **words)
 {
 	send_function *function = res_send;
-	unsigned char query[NS_PACKETSZ];
-	size_t length = strlen(words[1]) / 2;
+	size_t length;
+	unsigned char *query = from_hex(words[1], &length);
 	int size = prepare(words[2]);
 
-	require(length <= sizeof query, "a short query");
-	for (size_t i = 0; i < length; i++) {
-		char digits[] = { words[1][2 * i], words[1][2 * i + 1], '\0' };
-
-		query[i] = (unsigned char)strtoul(digits, NULL, 16);
-	}
 	if (strcmp(words[0], "res_send") != 0)
 		*(void **)&function = old_name(words[0]);
 	report(function(query, (int)length, answer, size), size);
+	free(query);
 }

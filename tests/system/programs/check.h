@@ -29,6 +29,15 @@ static inline int open_descriptors(void)
 	return count;
 }
 
+/* After a longjmp, so that nothing can go on using the frames that were left. */
+__attribute__((noinline, unused)) static void overwrite_stack(void)
+{
+	volatile char filler[65536];
+
+	for (size_t i = 0; i < sizeof filler; i++)
+		filler[i] = -1;
+}
+
 static inline void turn_loop(struct stubborn_loop *loop)
 {
 	struct pollfd entry = { .fd = stubborn_loop_descriptor(loop), .events = POLLIN };

@@ -4,8 +4,8 @@
  *
  *     start NAME    block NAME    cancel NAME    for SUBNET (applies to the lookups after it)
  *     step (processes once, without waiting)     run (until idle)     quit (frees a busy loop)
- *     await (runs until the latest lookup's callback)     then (what follows is done inside the
- * next callback)
+ *     await (runs until the latest lookup's callback)
+ *     then (what follows is done inside the next callback)
  */
 #include <string.h>
 

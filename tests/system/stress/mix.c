@@ -111,12 +111,13 @@ static void by_res_query(const struct question *question)
 	expect_host(question, size > 0 ? response + size - 4 : NULL, h_errno);
 }
 
-static void by_getaddrinfo_a(const struct question *question)
+void ask_async(unsigned number)
 {
-	struct gaicb request = { .ar_name = question->name }, *list = &request;
+	const struct question question = question_number(number);
+	struct gaicb request = { .ar_name = question.name }, *list = &request;
 
 	CHECK(!getaddrinfo_a(GAI_WAIT, &list, 1, NULL));
-	expect(question, !gai_error(&request) == question->exists, "another result");
+	expect(&question, !gai_error(&request) == question.exists, "another result");
 	if (request.ar_result)
 		freeaddrinfo(request.ar_result);
 }
@@ -126,7 +127,7 @@ void ask_libc(unsigned number)
 	const struct question question = question_number(number);
 
 	if (number % 101 == 100)
-		by_getaddrinfo_a(&question);
+		ask_async(number);
 	else if (number % 7 == 6)
 		by_res_query(&question);
 	else if (number % 7 == 5)
@@ -178,9 +179,9 @@ static void on_result(void *argument, struct stubborn_result *result)
 	errand->batch->blocks = false;
 }
 
-static void ignore(void *unused, struct stubborn_result *result)
+static void forget(void *query, struct stubborn_result *result)
 {
-	*(struct stubborn_query **)unused = NULL;
+	*(struct stubborn_query **)query = NULL;
 	stubborn_result_free(result);
 }
 
@@ -192,7 +193,7 @@ void ask_in_loop(struct stubborn *context, unsigned first, unsigned count, bool 
 	struct stubborn_loop *loop;
 
 	CHECK(count <= LOOP_MAX && !stubborn_loop_new(context, &loop));
-	CHECK(!stubborn_start(loop, question_number(first).name, A, 0, NULL, ignore, &doomed,
+	CHECK(!stubborn_start(loop, question_number(first).name, A, 0, NULL, forget, &doomed,
 			      &doomed));
 	for (unsigned i = 0; i < count; i++) {
 		errands[i] = (struct errand){ question_number(first + i), &batch };

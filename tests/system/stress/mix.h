@@ -18,6 +18,7 @@ struct question question_number(unsigned number);
 /* Each of these ends the program if an outcome is not the true one. */
 void expect(const struct question *question, bool holds, const char *outcome);
 void ask_libc(unsigned number);
+void ask_async(unsigned number); /* through getaddrinfo_a */
 void ask_blocking(struct stubborn *context, unsigned number);
 
 /*

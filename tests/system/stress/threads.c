@@ -3,11 +3,17 @@
  * that many times and forks children that look names up too. Prints how much was done.
  */
 #include <pthread.h>
+#include <signal.h>
 #include <stdatomic.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "mix.h"
+
+#ifndef SANITIZED
+#define SANITIZED 0
+#endif
 
 enum { THREADS = 64, LOOKUPS_PER_RELOAD = 500, LOOP_SIZE = 8, CHILD_SECONDS = 100 };
 
@@ -39,22 +45,33 @@ static void *work(void *argument)
 	return NULL;
 }
 
-/* ThreadSanitizer lets such a child start no thread, which rules getaddrinfo_a out. */
-static void look_up_in_child(void)
+/*
+ * ThreadSanitizer sees nothing in the child of a threaded process, and may leave its own allocator
+ * locked there. Such a child leaves at once, and not through the sanitizer's _exit.
+ */
+static _Noreturn void be_child(unsigned first)
 {
-	const unsigned first = deal(0) / 101 * 101;
+	if (SANITIZED)
+		syscall(SYS_exit_group, 0);
+	alarm(CHILD_SECONDS);
+	ask_libc(first);
+	ask_async(first + 4);
+	ask_blocking(own_context, first + 1);
+	ask_in_loop(NULL, first + 2, 2, false);
+	_exit(0);
+}
+
+static void fork_and_wait(void)
+{
 	const pid_t child = fork();
 	int status;
 
-	CHECK(child >= 0);
-	if (!child) {
-		alarm(CHILD_SECONDS);
-		ask_libc(first);
-		ask_blocking(own_context, first + 1);
-		ask_in_loop(NULL, first + 2, 2, false);
-		_exit(0);
-	}
-	CHECK(waitpid(child, &status, 0) == child && status == 0);
+	if (!child)
+		be_child(deal(0));
+	CHECK(child > 0 && waitpid(child, &status, 0) == child);
+	if (WIFSIGNALED(status))
+		psignal(WTERMSIG(status), "the child ended");
+	CHECK(status == 0);
 }
 
 int main(int argc, char **argv)
@@ -73,7 +90,7 @@ int main(int argc, char **argv)
 		const unsigned due = deal(0) + LOOKUPS_PER_RELOAD;
 
 		/* Just after a reload, when most is going on. */
-		look_up_in_child();
+		fork_and_wait();
 		while (deal(0) < due)
 			usleep(1000);
 		reload(i % 2 ? own_context : NULL);

@@ -1,6 +1,6 @@
-/* Reads words, and prints JSON. */
-#include "probe.h"
+#include "values.h"
 
+#include <arpa/inet.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -54,6 +54,13 @@ void print_string(FILE *out, const char *text)
 	for (const unsigned char *c = (const unsigned char *)text; *c; c++)
 		fprintf(out, *c < ' ' || *c > '~' || strchr("\"\\", *c) ? "\\u%04x" : "%c", *c);
 	fputc('"', out);
+}
+
+void print_address(FILE *out, int family, const void *address)
+{
+	char text[INET6_ADDRSTRLEN];
+
+	print_string(out, inet_ntop(family, address, text, sizeof text));
 }
 
 void print_hex(FILE *out, const void *data, size_t size)

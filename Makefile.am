@@ -106,7 +106,8 @@ libstubborn_preload_so_LDADD = libcore.a
 endif
 else
 stubborn_LDFLAGS = $(AM_LDFLAGS) -static $(tls_flags)
-stubborn_LDADD = libserve.a libapi.a libcore.a liblinked.a $(tls_libs) $(CRYPTO_LIBS)
+stubborn_LDADD = libserve.a libapi.a libcore.a liblinked.a $(tls_libs) $(CRYPTO_LIBS) \
+	$(CRYPTO_NEEDS)
 endif
 
 include packaging.am

@@ -71,13 +71,21 @@ AC_ARG_WITH([shared-libcrypto], [AS_HELP_STRING([--with-shared-libcrypto],
   [have the shared objects use the system's crypto library, not a private copy])])
 AS_CASE([$with_crypto],
   [openssl], [
+    given_libs=$CRYPTO_LIBS
     PKG_CHECK_MODULES([CRYPTO], [libcrypto >= 3.0])
+    # The archive may need other libraries, such as zlib, which the shared one brings by itself.
+    AS_IF([test -z "$given_libs"], [
+      for flag in `$PKG_CONFIG --static --libs libcrypto`; do
+        AS_CASE([" $CRYPTO_LIBS "], [*" $flag "*], [continue])
+        AS_CASE([$flag], [-ldl|-lpthread|-pthread], [], [CRYPTO_NEEDS="$CRYPTO_NEEDS $flag"])
+      done])
     crypto_function=BN_new],
   [bearssl], [
     : "${CRYPTO_LIBS:=-lbearssl}"
     AC_DEFINE([WITH_BEARSSL], [1], [Whether the back end is BearSSL.])
     crypto_function=br_rsa_i31_pkcs1_vrfy],
   [AC_MSG_ERROR([--with-crypto takes openssl or bearssl])])
+AC_SUBST([CRYPTO_NEEDS])
 AM_CONDITIONAL([BEARSSL], [test "$with_crypto" = bearssl])
 
 # The small build guards the stack where there is a buffer, not wherever an address is taken.
@@ -85,26 +93,37 @@ AS_IF([test -n "$SIZE_CFLAGS" && test "$with_crypto" = bearssl],
   [STUBBORN_TRY_FLAGS([SIZE_CFLAGS], [-fstack-protector])])
 AC_SUBST([SIZE_CFLAGS])
 
-CRYPTO_OBJECT_LIBS=$CRYPTO_LIBS
-AS_IF([test "$enable_shared" = yes && test "$with_shared_libcrypto" != yes], [
-  CRYPTO_OBJECT_LIBS="-Wl,--exclude-libs,ALL -Wl,-Bstatic $CRYPTO_LIBS -Wl,-Bdynamic"
-  AC_SUBST([CRYPTO_OBJECT_CPPFLAGS], [-DPRIVATE_LIBCRYPTO])
+dnl STUBBORN_TRY_CRYPTO(BEGIN, END, FLAGS): the first such words around $CRYPTO_LIBS that link.
+AC_DEFUN([STUBBORN_TRY_CRYPTO], [
+  AS_IF([test "$crypto_links" = no], [
+    libs_begin=$1 libs_end=$2
+    LIBS="$3 $libs_begin $CRYPTO_LIBS $libs_end $saved_LIBS"
+    AC_LINK_IFELSE([AC_LANG_CALL([], [$crypto_function])], [crypto_links=yes])
+    LIBS=$saved_LIBS
+  ])
 ])
-AC_SUBST([CRYPTO_OBJECT_LIBS])
+
 AC_MSG_CHECKING([whether $with_crypto links])
-saved_LIBS=$LIBS
-LIBS="$CRYPTO_OBJECT_LIBS $LIBS"
-AC_LINK_IFELSE([AC_LANG_CALL([], [$crypto_function])], [AC_MSG_RESULT([yes])],
-  [AC_MSG_ERROR([install its static archive, or pass --with-shared-libcrypto])])
-LIBS=$saved_LIBS
+crypto_links=no saved_LIBS=$LIBS
+AS_IF([test "$enable_shared" = yes && test "$with_shared_libcrypto" != yes], [
+  AC_SUBST([CRYPTO_OBJECT_CPPFLAGS], [-DPRIVATE_LIBCRYPTO])
+  private="-Wl,--exclude-libs,ALL -Wl,-Bstatic" as_object="-fPIC -shared -Wl,-z,defs,-z,text"
+  # What the archive needs is private too if it can be, or a host's own copy would be used.
+  STUBBORN_TRY_CRYPTO([$private], ["$CRYPTO_NEEDS -Wl,-Bdynamic"], [$as_object])
+  STUBBORN_TRY_CRYPTO([$private], ["-Wl,-Bdynamic $CRYPTO_NEEDS"], [$as_object])
+  remedy="install the static archives for $CRYPTO_LIBS$CRYPTO_NEEDS, or pass --with-shared-libcrypto"
+], [
+  STUBBORN_TRY_CRYPTO([], [], [])
+  remedy="install the library for $CRYPTO_LIBS"
+])
+AC_MSG_RESULT([$crypto_links])
+AS_IF([test "$crypto_links" = no], [AC_MSG_ERROR([$remedy])])
+AC_SUBST([CRYPTO_OBJECT_LIBS], ["$libs_begin $CRYPTO_LIBS $libs_end"])
 
 AC_ARG_WITH([tls], [AS_HELP_STRING([--without-tls], [leave out DNS over TLS, which needs libssl])])
 AC_ARG_VAR([TLS_LIBS], [linker flags for libssl, which go before those for libcrypto])
 : "${TLS_LIBS:=-lssl}"
-TLS_OBJECT_LIBS="$TLS_LIBS $CRYPTO_LIBS"
-AS_IF([test -n "$CRYPTO_OBJECT_CPPFLAGS"],
-  [TLS_OBJECT_LIBS="-Wl,--exclude-libs,ALL -Wl,-Bstatic $TLS_OBJECT_LIBS -Wl,-Bdynamic"])
-AC_SUBST([TLS_OBJECT_LIBS])
+AC_SUBST([TLS_OBJECT_LIBS], ["$libs_begin $TLS_LIBS $CRYPTO_LIBS $libs_end"])
 tls=no
 AS_IF([test "$with_tls" != no && test "$with_crypto" = openssl], [
   LIBS="$TLS_OBJECT_LIBS $LIBS"

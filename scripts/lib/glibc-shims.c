@@ -88,7 +88,7 @@ SHIM(unsigned long, __isoc23_strtoul, const char *text, char **end, int base)
 	return strtoul(text, end, base);
 }
 
-/* OpenSSL uses these three only for asynchronous jobs, and copes without them. */
+/* OpenSSL uses these only for asynchronous jobs, and copes without them. */
 SHIM(int, getcontext, void *context)
 {
 	(void)context;
@@ -99,6 +99,12 @@ SHIM(int, getcontext, void *context)
 SHIM(int, setcontext, void *context)
 {
 	return getcontext(context);
+}
+
+SHIM(int, swapcontext, void *from, void *to)
+{
+	(void)to;
+	return getcontext(from);
 }
 
 SHIM(void, makecontext, void *context, ...)

@@ -4,6 +4,7 @@ import ssl
 from collections.abc import Callable
 from pathlib import Path
 
+import dns.wire
 import pytest
 from client import Client
 from cryptography.x509.oid import ExtendedKeyUsageOID
@@ -103,6 +104,18 @@ def test_only_a_host_name_is_indicated(
     server.context.sni_callback = lambda _, name, __: seen.add(name)
     configure(bed, f"nameserver tls://{SCRIPTED}#{wanted}")
     assert cause(bed, SIGNED) == VALIDATED and seen == {indicated}
+
+
+def test_the_hello_offers_no_compression(bed: Bed, server: TlsServer) -> None:
+    server_name, compress_certificate = 0, 27
+    assert cause(bed, SIGNED) == VALIDATED
+    hello = dns.wire.Parser(server.connections[0].received, 43)
+    _, _, methods, rest = (hello.get_counted_bytes(size) for size in (1, 2, 1, 2))
+    extensions, offered = dns.wire.Parser(rest), set()
+    while extensions.remaining():
+        offered.add(extensions.get_uint16())
+        extensions.get_counted_bytes(2)
+    assert methods == b"\0" and server_name in offered and compress_certificate not in offered
 
 
 @VERSIONS

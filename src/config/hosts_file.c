@@ -206,14 +206,16 @@ bool hosts_file_by_name(const struct hosts_file *file, const char *name, int fam
 bool hosts_file_by_address(const struct hosts_file *file, const union endpoint *address,
 			   struct host *host)
 {
-	const struct bytes wanted = endpoint_address(address);
+	const struct bytes wanted = endpoint_unmapped_address(address);
+	const int family = address->any.sa_family == AF_INET ? AF_INET : AF_UNSPEC;
 	const struct hosts_key *cursor = NULL;
 
 	for (const char *at; (at = next_line(file, hash_of(wanted), &cursor));) {
 		union endpoint listed;
 
-		if (parse_address(take_word(&at), address->any.sa_family, &listed) &&
-		    bytes_equal(endpoint_address(&listed), wanted)) {
+		if (parse_address(take_word(&at), family, &listed) &&
+		    bytes_equal(endpoint_unmapped_address(&listed), wanted)) {
+			listed = endpoint_from_address(endpoint_address(address));
 			add_names(host, at);
 			host_add_address(host, &listed);
 			return true;

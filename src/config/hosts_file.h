@@ -21,6 +21,8 @@ void hosts_file_clear(struct hosts_file *file);
 /* Adds to `host` the first matching line, or with `multi` all. Returns whether there was one. */
 bool hosts_file_by_name(const struct hosts_file *file, const char *name, int family, bool multi,
 			struct host *host);
+
+/* Likewise the first. A mapped address, as a server sees its IPv4 clients, finds an IPv4 line. */
 bool hosts_file_by_address(const struct hosts_file *file, const union endpoint *address,
 			   struct host *host);
 

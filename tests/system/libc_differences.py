@@ -306,6 +306,12 @@ def duplicate_aliases(case: Case, result: Result) -> Result:
 
 @_difference
 def mapped_addresses(case: Case, result: Result) -> Result:
+    """Older releases of glibc find one in /etc/hosts only if it is written so."""
+    hosts = [re.sub(r"^ *(?=[\d.]+\s)", "::ffff:", line) for line in case.setup.hosts]
+    twins = [line for line in hosts if line not in case.setup.hosts]
+    if twins and not case.by_name and packed("::ffff:10.0.0.0").hex()[:26] in str(case.call):
+        setup = replace(case.setup, hosts=case.setup.hosts + twins)
+        return expected(case.glibc(setup, case.call))[0]
     if "byaddr" not in case.function or result.get("family") in (None, case.call[3]):
         return result
     address = socket.inet_ntop(socket.AF_INET6, bytes.fromhex(case.call[2]))

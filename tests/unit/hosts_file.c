@@ -109,6 +109,15 @@ Test(hosts_file, loopback_and_mapped_lines_serve_ipv4_callers)
 	cr_assert_str_eq(by_address("::1"), "six ::1 ");
 }
 
+Test(hosts_file, a_mapped_address_has_the_first_line_of_either_form)
+{
+	load("::1 six\n192.0.2.1 a\n::ffff:192.0.2.1 b\n::ffff:192.0.2.2 c\n192.0.2.2 d\n");
+	cr_assert_str_eq(by_address("::ffff:192.0.2.1"), "a ::ffff:192.0.2.1 ");
+	cr_assert_str_eq(by_address("::ffff:192.0.2.2"), "c ::ffff:192.0.2.2 ");
+	cr_assert_str_empty(by_address("::ffff:127.0.0.1"));
+	cr_assert_str_empty(by_address("::192.0.2.1"));
+}
+
 Test(hosts_file, an_address_has_its_first_line)
 {
 	load("192.0.2.1 a b\n192.0.2.1 c\n2001:DB8:0::1 d\n192.0.2.1 e\n");

@@ -88,6 +88,17 @@ SHIM(unsigned long, __isoc23_strtoul, const char *text, char **end, int base)
 	return strtoul(text, end, base);
 }
 
+SHIM(int, __isoc23_sscanf, const char *text, const char *format, ...)
+{
+	va_list arguments;
+	int result;
+
+	va_start(arguments, format);
+	result = vsscanf(text, format, arguments);
+	va_end(arguments);
+	return result;
+}
+
 /* OpenSSL uses these only for asynchronous jobs, and copes without them. */
 SHIM(int, getcontext, void *context)
 {

@@ -92,7 +92,7 @@ static unsigned changed_parts(res_state state)
 {
 	unsigned changed = 0;
 
-	for (int part = 0; part < PARTS; part++) {
+	for (enum part part = 0; part < PARTS; part++) {
 		const unsigned print = fingerprint(state, part);
 		bool known = print == last_known[part];
 
@@ -109,7 +109,7 @@ void state_note_pristine(res_state state)
 {
 	const unsigned changed = changed_parts(state);
 
-	for (int part = 0; part < PARTS; part++)
+	for (enum part part = 0; part < PARTS; part++)
 		if (changed & 1U << part)
 			atomic_store(
 				&pristine[part][atomic_fetch_add(&editions[part], 1) % EDITIONS],

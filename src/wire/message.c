@@ -67,7 +67,7 @@ static bool read_message(struct bytes wire, struct message *message, struct reco
 		return false;
 	reader.fold_end = reader.at;
 	message->rcode = message->head.flags & FLAG_RCODE;
-	for (int section = 0; section < SECTIONS; section++) {
+	for (enum section section = 0; section < SECTIONS; section++) {
 		message->section[section].at = records ? records + message->count : NULL;
 		for (unsigned i = 0; i < message->head.counts[section]; i++) {
 			struct record record;

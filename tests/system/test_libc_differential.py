@@ -33,7 +33,7 @@ SETUPS, CALLS_EACH = 100, 50
 MANUAL = Path(__file__).resolve().parents[2] / "docs/compatibility.md"
 
 # Releases of glibc differ among themselves in just such corners.
-REFERENCES = ("glibc 2.36", "glibc 2.41")
+REFERENCES = ("glibc 2.36", "glibc 2.41", "glibc 2.43")
 
 Observation = tuple[Result, list[Question]]
 
@@ -81,7 +81,7 @@ def bench(host: Host, shared_bed: Bed, libc_probe: Path, nss_modules: Path) -> I
     if not host.has_ipv6:
         pytest.skip("this kernel has no IPv6")
     if os.confstr("CS_GNU_LIBC_VERSION") not in REFERENCES:
-        pytest.skip(f"the differences are those from {' and '.join(REFERENCES)}")
+        pytest.skip(f"the differences are those from {', '.join(REFERENCES)}")
     tree, servers = Tree(libc_world.zones(), number=2), [network.server for network in NETWORKS]
     with (
         serving(host, tree),

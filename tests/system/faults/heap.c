@@ -214,7 +214,7 @@ static void mark_from(uintptr_t start, uintptr_t end, size_t count)
 /* Reading pages that were never touched would take most of a trial's time. */
 static void mark_from_used_pages(uintptr_t start, uintptr_t end, size_t count)
 {
-	enum { PAGES = 512, PRESENT_OR_SWAPPED_SHIFT = 62 };
+	enum { PAGES = 512, GUARD_SHIFT = 58, PRESENT_OR_SWAPPED_SHIFT = 62 };
 	const uintptr_t page = (uintptr_t)getpagesize();
 	uint64_t entries[PAGES];
 
@@ -223,7 +223,9 @@ static void mark_from_used_pages(uintptr_t start, uintptr_t end, size_t count)
 
 		CHECK(index || pread(page_map, entries, sizeof entries,
 				     (off_t)(number * sizeof *entries)) > 0);
-		if (entries[index] >> PRESENT_OR_SWAPPED_SHIFT)
+		/* A stack's guard may lie inside its mapping, and is then shown as swapped. */
+		if (entries[index] >> PRESENT_OR_SWAPPED_SHIFT &&
+		    !(entries[index] >> GUARD_SHIFT & 1))
 			mark_from(from > start ? from : start,
 				  from + page < end ? from + page : end, count);
 	}

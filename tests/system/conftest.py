@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from building import Builder
 from client import Client, Spawn
+from clocks import Clocks
 from sharing import Sharing
 from support import SHORT_HOLD
 
@@ -138,6 +139,11 @@ def sharing(bed: Bed, probe: Path) -> Iterator[Sharing]:
     """Turns the shared cache on. It starts with no file and no directory."""
     with contextlib.closing(Sharing(bed, probe)) as fixture:
         yield fixture
+
+
+@pytest.fixture
+def clocks(bed: Bed, builder: Builder, tmp_path: Path) -> Clocks:
+    return Clocks(bed, builder, tmp_path)
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from building import PROGRAMS, TOP, Builder
+from clocks import Clocks
 from linking import Target
 from sharing import Sharing
 from support import PATIENT, SIGNED
@@ -25,10 +26,6 @@ RUDE_HOST = (PROGRAMS / "rude_host.c", f"-I{TOP}/include", "-pthread")
 
 def assert_went_well(finished: subprocess.CompletedProcess) -> None:
     assert (finished.returncode, finished.stderr) == (0, "")
-
-
-def preloading(bed: Bed, shim: Path) -> str:
-    return f"{shim} {bed.activate(Via.PRELOAD)['LD_PRELOAD']}"
 
 
 @pytest.fixture(scope="module")
@@ -91,20 +88,15 @@ def test_a_constructor_that_waits_for_a_threads_lookup(
 
 
 def test_longjmp_out_of_a_lookup_harms_no_other_thread(
-    bed: Bed, builder: Builder, tmp_path: Path
+    bed: Bed, builder: Builder, clocks: Clocks
 ) -> None:
     jumper = builder.build("jumper", PROGRAMS / "jumper.c", f"-I{TOP}/include", "-pthread")
-    (tmp_path / "offsets").write_text("0 0\n")
-    variables = {
-        "LD_PRELOAD": preloading(bed, builder.shim("clocks")),
-        "CLOCK_SHIFT": str(tmp_path / "offsets"),
-    }
-    assert_went_well(bed.run(Via.PRELOAD, jumper, *HOSTS, **variables))
+    assert_went_well(bed.run(Via.PRELOAD, jumper, *HOSTS, **clocks.shift(0, 0)))
 
 
 def test_a_vdso_that_is_linked_high(bed: Bed, builder: Builder, sharing: Sharing) -> None:
     """With a shared cache, a process of root's searches every object for a use of chroot."""
-    shims = preloading(bed, builder.shim("high_vdso"))
+    shims = f"{builder.shim('high_vdso')} {bed.activate(Via.PRELOAD)['LD_PRELOAD']}"
     finished = bed.run(Via.PRELOAD, "getent", "ahostsv4", SIGNED, LD_PRELOAD=shims)
     assert_went_well(finished)
     assert finished.stdout.split()[0] == GENUINE

@@ -3,7 +3,6 @@
 import contextlib
 import socket
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from socket import AF_INET, EAI_AGAIN, EAI_NODATA, EAI_NONAME
 
@@ -13,6 +12,7 @@ import dns.name
 import dns.rrset
 import pytest
 from building import Builder
+from clocks import Clocks
 from dns.message import Message
 from sharing import CACHE, HOSTS, PAGE_SIZE, PAGES, PARENT, Sharing
 from support import PLAIN, REFUSALS, SHORT_HOLD, SIGNED, WRONG_ANCHOR, answers, eventually, report
@@ -22,9 +22,6 @@ from testbed.addresses import FORGED, GENUINE, RELAY, SPARE_RELAY
 from testbed.bed import Bed, Via
 from testbed.query import Query, Unreachable
 from testbed.zone import TTL
-
-
-Shift = Callable[[int, int], dict[str, str]]
 
 
 @pytest.mark.parametrize(
@@ -189,19 +186,6 @@ def test_another_network_namespace_sees_nothing(sharing: Sharing) -> None:
     assert not sharing.asks(launcher=["unshare", "--mount"])
 
 
-@pytest.fixture
-def shift(bed: Bed, builder: Builder, tmp_path: Path) -> Shift:
-    """Sets the offsets of the date and the boot clock. Returns the variables that apply them."""
-    shim = builder.shim("clocks")
-    preload = bed.activate(Via.PRELOAD)["LD_PRELOAD"]
-
-    def set_offsets(date: int, boot: int) -> dict[str, str]:
-        (tmp_path / "offsets").write_text(f"{date} {boot}\n")
-        return {"LD_PRELOAD": f"{shim} {preload}", "CLOCK_SHIFT": str(tmp_path / "offsets")}
-
-    return set_offsets
-
-
 @pytest.mark.parametrize(
     "date, boot, asks",
     [
@@ -213,27 +197,27 @@ def shift(bed: Bed, builder: Builder, tmp_path: Path) -> Shift:
         pytest.param(-100, 0, True, id="both go back"),
     ],
 )
-def test_clocks(sharing: Sharing, shift: Shift, date: int, boot: int, asks: bool) -> None:
-    assert sharing.asks(**shift(0, 100))
-    assert sharing.asks(**shift(date, boot)) == asks
+def test_clocks(sharing: Sharing, clocks: Clocks, date: int, boot: int, asks: bool) -> None:
+    assert sharing.asks(**clocks.shift(0, 100))
+    assert sharing.asks(**clocks.shift(date, boot)) == asks
 
 
 @pytest.mark.parametrize("name, asks", [(SIGNED, False), (PLAIN, True)])
 def test_unsigned_data_is_shared_only_briefly(
-    sharing: Sharing, shift: Shift, name: str, asks: bool
+    sharing: Sharing, clocks: Clocks, name: str, asks: bool
 ) -> None:
     """It may be the word of a network that the host has since left."""
-    assert sharing.asks(name, **shift(0, 0))
-    assert sharing.asks(name, **shift(TTL // 4, TTL // 4)) == asks
+    assert sharing.asks(name, **clocks.shift(0, 0))
+    assert sharing.asks(name, **clocks.shift(TTL // 4, TTL // 4)) == asks
 
 
 def test_a_running_process_notices_that_the_date_jumped(
-    bed: Bed, sharing: Sharing, shift: Shift
+    bed: Bed, sharing: Sharing, clocks: Clocks
 ) -> None:
     bed.settings(SHORT_HOLD, shared=True)
-    with sharing.process(**shift(0, 0)) as client:
+    with sharing.process(**clocks.shift(0, 0)) as client:
         assert client.resolve(SIGNED, AF_INET) == [GENUINE]
-        shift(-20 * 365 * 86400, 0)
+        clocks.shift(-20 * 365 * 86400, 0)
         assert eventually(lambda: client.resolve(SIGNED, AF_INET) in REFUSALS)
 
 

@@ -11,6 +11,7 @@ from socket import AF_INET, AF_UNSPEC, AI_CANONNAME
 import pytest
 from building import PROGRAMS, Builder
 from client import Client
+from clocks import Clocks
 from commands import EXPIRED
 from encrypted import SERVER, SOUND, VERSIONS, configure, host_address, host_name, present
 from support import BOTH_FAMILIES, PLAIN, REFUSALS, SIGNED, VALIDATED, Gate, cause, eventually
@@ -208,14 +209,12 @@ def test_the_native_interface_keeps_its_connection(
 
 @pytest.mark.parametrize("way", ["block", "start"])
 def test_a_connection_is_given_up_after_half_a_minute_unused(
-    server: TlsServer, native: Native, builder: Builder, tmp_path: Path, way: str
+    server: TlsServer, native: Native, clocks: Clocks, way: str
 ) -> None:
-    offsets = tmp_path / "offsets"
-    offsets.write_text("0 0\n")
-    program = native(LD_PRELOAD=str(builder.shim("clocks")), CLOCK_SHIFT=str(offsets))
+    program = native(**clocks.shift(0, 0, Via.LIBC))
     counts = []
     for number, seconds in enumerate([0, 10, 20, 30, 40, 70]):
-        offsets.write_text(f"{seconds} {seconds}\n")
+        clocks.shift(seconds, seconds, Via.LIBC)
         result = program.call(way, host_name(number)) or program.call("run")[0]
         assert result == found(number)
         counts.append(len(server.connections))

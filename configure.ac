@@ -93,12 +93,16 @@ AS_IF([test -n "$SIZE_CFLAGS" && test "$with_crypto" = bearssl],
   [STUBBORN_TRY_FLAGS([SIZE_CFLAGS], [-fstack-protector])])
 AC_SUBST([SIZE_CFLAGS])
 
-dnl STUBBORN_TRY_CRYPTO(BEGIN, END, FLAGS): the first such words around $CRYPTO_LIBS that link.
+dnl STUBBORN_TRY_CRYPTO(BEGIN, END, FLAGS): keeps the first words around $CRYPTO_LIBS that link,
+dnl both into a program and with FLAGS. Only a program shows what is missing: under a sanitizer, a
+dnl shared object must be allowed undefined symbols.
 AC_DEFUN([STUBBORN_TRY_CRYPTO], [
   AS_IF([test "$crypto_links" = no], [
-    libs_begin=$1 libs_end=$2
-    LIBS="$3 $libs_begin $CRYPTO_LIBS $libs_end $saved_LIBS"
-    AC_LINK_IFELSE([AC_LANG_CALL([], [$crypto_function])], [crypto_links=yes])
+    libs_begin=$1 libs_end=$2 crypto_links=yes
+    for flags in "" $3; do
+      LIBS="$flags $libs_begin $CRYPTO_LIBS $libs_end $saved_LIBS"
+      AC_LINK_IFELSE([AC_LANG_CALL([], [$crypto_function])], [], [crypto_links=no])
+    done
     LIBS=$saved_LIBS
   ])
 ])
@@ -107,11 +111,11 @@ AC_MSG_CHECKING([whether $with_crypto links])
 crypto_links=no saved_LIBS=$LIBS
 AS_IF([test "$enable_shared" = yes && test "$with_shared_libcrypto" != yes], [
   AC_SUBST([CRYPTO_OBJECT_CPPFLAGS], [-DPRIVATE_LIBCRYPTO])
-  private="-Wl,--exclude-libs,ALL -Wl,-Bstatic" as_object="-fPIC -shared -Wl,-z,defs,-z,text"
+  private="-Wl,--exclude-libs,ALL -Wl,-Bstatic" as_object="-fPIC -shared -Wl,-z,text"
   # What the archive needs is private too if it can be, or a host's own copy would be used.
-  STUBBORN_TRY_CRYPTO([$private], ["$CRYPTO_NEEDS -Wl,-Bdynamic"], [$as_object])
-  STUBBORN_TRY_CRYPTO([$private], ["-Wl,-Bdynamic $CRYPTO_NEEDS"], [$as_object])
-  remedy="install the static archives for $CRYPTO_LIBS$CRYPTO_NEEDS, or pass --with-shared-libcrypto"
+  STUBBORN_TRY_CRYPTO([$private], ["$CRYPTO_NEEDS -Wl,-Bdynamic"], ["$as_object"])
+  STUBBORN_TRY_CRYPTO([$private], ["-Wl,-Bdynamic $CRYPTO_NEEDS"], ["$as_object"])
+  remedy="pass --with-shared-libcrypto, or install the static archives for $CRYPTO_LIBS$CRYPTO_NEEDS"
 ], [
   STUBBORN_TRY_CRYPTO([], [], [])
   remedy="install the library for $CRYPTO_LIBS"

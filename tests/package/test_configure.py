@@ -10,14 +10,16 @@ SOURCE = "/mnt/configured"
 
 STAND_IN = """
 cd "$(mktemp -d)"
-echo 'int squeeze(void); int BN_new(void) { return squeeze(); }' >crypto.c
-echo 'int squeeze(void) { return 0; }' >squeeze.c
+echo 'int *squeeze(void); int *BN_new(void) { return squeeze(); }' >crypto.c
+echo 'int level; int *squeeze(void) { return &level; }' >squeeze.c
 cc -fPIC -c crypto.c squeeze.c
 ar rcs libcrypto.a crypto.o
 printf '%s\\n' 'Name: crypto' 'Description: a stand-in' 'Version: 3.5.0' "Libs: -L$PWD -lcrypto" \\
     'Libs.private: -lsqueeze -ldl -pthread' >libcrypto.pc
 export PKG_CONFIG_PATH=$PWD
 """
+SHARED = "cc -shared -o libsqueeze.so squeeze.o"
+UNFIT = "cc -fno-pic -c squeeze.c; ar rcs libsqueeze.a squeeze.o"
 
 
 @pytest.fixture(scope="module")
@@ -30,9 +32,10 @@ def configure(builder: Root) -> str:
     "provide, flags",
     [
         ("ar rcs libsqueeze.a squeeze.o", "-lcrypto -lsqueeze -Wl,-Bdynamic"),
-        ("cc -shared -o libsqueeze.so squeeze.o", "-lcrypto -Wl,-Bdynamic -lsqueeze"),
+        (SHARED, "-lcrypto -Wl,-Bdynamic -lsqueeze"),
+        (f"{SHARED}; {UNFIT}", "-lcrypto -Wl,-Bdynamic -lsqueeze"),
     ],
-    ids=["private", "shared"],
+    ids=["private", "shared", "unfit"],
 )
 def test_it_is_linked_too(builder: Root, configure: str, provide: str, flags: str) -> None:
     made = builder.run(f"{STAND_IN}{provide}; {configure}; cat Makefile *.pc")

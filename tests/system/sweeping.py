@@ -34,6 +34,11 @@ class Trial:
         return self.call != "-"
 
 
+def _outcomes(notes: list[str]) -> set[str]:
+    """A call that makes two lookups notes both, if they differ."""
+    return {outcome for note in notes for outcome in note.split("|")}
+
+
 @dataclass(frozen=True)
 class Expectation:
     truth: str
@@ -56,13 +61,13 @@ class Expectation:
         if trial.status or not during:
             yield f"ended with wait status {trial.status}"
             return
-        if not set(during[0].split("|")) <= allowed:
+        if not _outcomes(during) <= allowed:
             yield f"gave {during[0]}"
         if self.shares_openssl and trial.kind == "allocation" and set(after) <= allowed:
             return
         # An outage is remembered for a moment. A shortage is this lookup's own.
         lingering = set() if trial.kind in SHORTAGES else allowed
-        if after[-1] != self.truth or not set(after[:-1]) <= lingering:
+        if after[-1] != self.truth or not _outcomes(after[:-1]) <= lingering:
             yield f"afterwards gave {', '.join(after)}"
         if trial.noted("descriptors") != [str(self.descriptors)]:
             yield f"left {trial.noted('descriptors')} descriptors"

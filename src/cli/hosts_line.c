@@ -138,7 +138,8 @@ static struct services edited(const char *at, enum line_edit edit)
 	struct services result;
 	struct text out = text_over(result.text, sizeof result.text);
 	struct writing writing = { .out = &out };
-	const char *scan = at;
+	/* An empty line may lack its colon too, so a blank must part ours from `hosts`. */
+	const char *scan = *at ? at : " ";
 
 	take_item(&scan, &writing.first);
 	if (edit == LINE_DISABLE)

@@ -82,19 +82,20 @@ def test_strict_drops_dns_and_disable_brings_it_back(run: Run, name: str) -> Non
     [
         "hosts: files\n",
         "hosts:\n",
+        "hosts \n",
         "passwd: files\r\nhosts:\tfiles resolve # why\r\nrpc: db\r\n",
         "hosts: dns [NOTFOUND=return] files dns\n",
         FILES["fedora"].replace("@", ""),
     ],
-    ids=["files", "empty", "resolve", "actions", "fedora"],
+    ids=["files", "empty", "no-colon", "resolve", "actions", "fedora"],
 )
 def test_an_unusual_line_comes_back_as_it_was(run: Run, original: str, steps: list[str]) -> None:
     NSSWITCH.write_bytes(original.encode())
     for step in steps:
         enabled = after(run, f"{step} --force")
         assert after(run, f"{step} --force") == enabled
-    [line] = [line for line in enabled.splitlines() if line.startswith("hosts:")]
-    assert OURS in line
+    [line] = [line for line in enabled.splitlines() if line.startswith("hosts")]
+    assert f" {OURS}" in line
     assert "--strict" not in steps[-1] or not {"dns", "resolve"} & set(line.split())
     assert after(run, "disable") == original
 

@@ -17,6 +17,7 @@ from support import (
     REFUSALS,
     SHORT_HOLD,
     SIGNED,
+    VALIDATED,
     answers,
     cause,
     eventually,
@@ -31,7 +32,6 @@ from testbed.query import Query, Script
 pytestmark = pytest.mark.usefixtures("quick_refusals")
 
 STRIPS = ("upstream-strips-dnssec", [])
-SECURE = ("validated", [GENUINE])
 OTHER, OTHER_ADDRESS = "host1.signed.example", "198.18.1.1"
 LOCAL = {"A": INTERNAL_ADDRESS}
 
@@ -52,7 +52,7 @@ def test_no_dnssec_is_named_only_after_tcp_and_every_server(bed: Bed, name: str)
 def test_signatures_that_only_tcp_carries_are_enough(bed: Bed) -> None:
     bed.settings(LONG_HOLD)
     bed.relay.script = scripts.over_udp(routers.clearing_do)
-    assert cause(bed, SIGNED) == SECURE
+    assert cause(bed, SIGNED) == VALIDATED
 
 
 def test_only_the_administrator_can_accept_stripped_data(bed: Bed) -> None:
@@ -107,7 +107,7 @@ def test_an_unsigned_copy_is_asked_for_again_a_few_times(bed: Bed) -> None:
     forged = scripts.answering(replies.forged)
     bed.settings(LONG_HOLD)
     bed.relay.script = scripts.of_type("A", scripts.at_first(3, forged))
-    assert cause(bed, SIGNED) == SECURE
+    assert cause(bed, SIGNED) == VALIDATED
     bed.settings(SHORT_HOLD)
     bed.relay.reset(scripts.of_type("A", forged))
     assert cause(bed, SIGNED) == ("signature-missing", [])
@@ -192,7 +192,7 @@ def test_an_override_is_found_by_a_report_and_mended_narrowly(bed: Bed) -> None:
     assert cause(bed, name) == ("report-only", [INTERNAL_ADDRESS])
     bed.settings(SHORT_HOLD, f"insecure {name}")
     assert lookup(bed, "wiki") == {INTERNAL_ADDRESS}
-    assert not lookup(bed, "mail") and cause(bed, SIGNED) == SECURE
+    assert not lookup(bed, "mail") and cause(bed, SIGNED) == VALIDATED
 
 
 @pytest.mark.parametrize("settings", [["private-names no", "insecure corp"], []], ids=str)
@@ -224,7 +224,7 @@ def test_a_failed_key_query_is_soon_forgotten(bed: Bed, preload: Client) -> None
 
 def test_cd_can_be_kept_from_a_forwarder_that_would_cache_bogus_data(bed: Bed) -> None:
     bed.settings(SHORT_HOLD, "upstream-cd no")
-    assert cause(bed, SIGNED) == SECURE
+    assert cause(bed, SIGNED) == VALIDATED
     bed.relay.script = scripts.forging
     assert why(bed, SIGNED)["reason"] == "bad-signature"
     for query in bed.relay.queries():
@@ -243,7 +243,7 @@ def test_a_server_that_truncates_and_refuses_tcp_is_left_for_the_next(bed: Bed) 
     bed.resolv_conf(servers=[RELAY, SPARE_RELAY])
     bed.relay.refuse_tcp()
     bed.relay.script = scripts.answering(routers.truncated)
-    assert cause(bed, SIGNED) == SECURE
+    assert cause(bed, SIGNED) == VALIDATED
 
 
 def test_the_largest_message_comes_over_tcp(bed: Bed) -> None:

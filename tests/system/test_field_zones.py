@@ -15,7 +15,7 @@ from building import Builder
 from client import Client
 from commands import THREE_WEEKS, clock_off_by, lookup
 from dns.message import Message
-from support import PLAIN, REFUSALS, SHORT_HOLD, SIGNED, cause, eventually, report
+from support import PLAIN, REFUSALS, SHORT_HOLD, SIGNED, VALIDATED, cause, eventually, report
 
 from testbed import keys, replies, routers, scripts
 from testbed.addresses import FORGED, GENUINE
@@ -26,7 +26,7 @@ from testbed.zone import Denial, Zone
 
 pytestmark = pytest.mark.usefixtures("quick_refusals")
 
-SECURE, UNSIGNED = ("validated", [GENUINE]), ("unsigned-delegation", [GENUINE])
+UNSIGNED = ("unsigned-delegation", [GENUINE])
 HOSTS = (f"v4 A {GENUINE}", f"*.wild A {GENUINE}", "_ldap._tcp SRV 0 0 389 v4")
 
 
@@ -134,7 +134,7 @@ def test_an_unsigned_alias_does_not_excuse_a_wildcard(
 def test_stale_ds_records_matter_only_if_no_usable_one_holds(bed: Bed) -> None:
     assert cause(bed, "v4.sha1.example") == ("unsupported-algorithm", [GENUINE])
     assert cause(bed, "v4.sha1-and-stale.example") == ("ds-mismatch", [])
-    assert cause(bed, "v4.rolled.example") == SECURE
+    assert cause(bed, "v4.rolled.example") == VALIDATED
 
 
 def test_the_systems_crypto_policy_changes_no_verdict(bed: Bed, tmp_path: Path) -> None:
@@ -184,7 +184,7 @@ def test_a_root_that_signs_with_its_newer_key(bed: Bed) -> None:
     bed.settings(SHORT_HOLD, anchor=old_anchor)
     assert cause(bed, SIGNED) == ("anchor-mismatch", [])
     bed.settings(anchor=old_anchor + bed.tree.anchor)
-    assert cause(bed, SIGNED) == SECURE
+    assert cause(bed, SIGNED) == VALIDATED
 
 
 def _spoil_nsec3_signatures(reply: Message) -> Message:

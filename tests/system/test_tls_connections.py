@@ -211,10 +211,10 @@ def test_the_native_interface_keeps_its_connection(
 def test_a_connection_is_given_up_after_half_a_minute_unused(
     server: TlsServer, native: Native, clocks: Clocks, way: str
 ) -> None:
-    program = native(**clocks.shift(0, 0, Via.LIBC))
+    program = native(**clocks.shift(0, 0, preloaded=False))
     counts = []
     for number, seconds in enumerate([0, 10, 20, 30, 40, 70]):
-        clocks.shift(seconds, seconds, Via.LIBC)
+        clocks.shift(seconds, seconds)
         result = program.call(way, host_name(number)) or program.call("run")[0]
         assert result == found(number)
         counts.append(len(server.connections))
